@@ -3,8 +3,7 @@
 import argparse
 
 from edge.cli.options import add_settings_flags, positive_number
-from edge.cli.views import add_view_flags, make_displays
-from edge.service.console import Console
+from edge.cli.views import add_view_flags, make_displays, waiting_displays
 from edge.service.last_good import LastGoodSettings
 from edge.service.lines import add_scores_flag
 from edge.service.loop import monitor_live
@@ -30,9 +29,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     last_good = LastGoodSettings(args)
     settings = last_good.settings
-    source = wait_for_source(settings, Console(as_json=args.json, scores=args.scores), args.seconds)
-    if source is None:
+    waited = wait_for_source(
+        settings, lambda: waiting_displays(settings, as_json=args.json, scores=args.scores), args.seconds
+    )
+    if waited is None:
         return 0
+    source, seconds = waited
     monitor, notices = make_monitor(
         settings, source.rate_hz, source.electrodes, source.description, baseline_wait_s=BASELINE_WAIT_S
     )
@@ -68,7 +70,7 @@ def execute(args: argparse.Namespace) -> int:
         settings,
         *displays,
         trip=trip,
-        seconds=args.seconds,
+        seconds=seconds,
         notices=notices,
         alongside=last_good,
     )

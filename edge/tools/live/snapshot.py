@@ -47,11 +47,9 @@ class Snapshot(NamedTuple):
 
     def html(self) -> Html:
         now = self.decisions[-1]
-        ink = "#fff" if now.state in (State.FAULT, State.EMERGENCY) else INK
-        colours = f"background:{COLOURS.get(now.state, COLOURS[State.STARTING])};color:{ink}"
         return join(
             [
-                tag("div", tag("strong", now.state), now.reason, class_="banner", style=colours, id="state"),
+                _banner(now),
                 *([tag("div", self.cue, class_="cue")] if self.cue else ()),
                 *(tag("div", text, class_="notice") for text in self.notices),
                 tag("p", f"Running for {clock(now.t)}. Battery: {self.battery_words}."),
@@ -80,3 +78,19 @@ class Snapshot(NamedTuple):
         chart = Chart(t - microvolts.shape[1] / self.rate_hz, t)
         lanes = trace_lanes(chart, list(self.traces), microvolts, self.rate_hz, t, TRACE_UV)
         return chart.draw("The recent EEG", *lanes)
+
+
+class Waiting(NamedTuple):
+    """A moment before there is a source, and so any electrodes."""
+
+    decision: Decision
+    stale_after_s: float
+
+    def html(self) -> Html:
+        return _banner(self.decision)
+
+
+def _banner(now: Decision) -> Html:
+    ink = "#fff" if now.state in (State.FAULT, State.EMERGENCY) else INK
+    colours = f"background:{COLOURS.get(now.state, COLOURS[State.STARTING])};color:{ink}"
+    return tag("div", tag("strong", now.state), now.reason, class_="banner", style=colours, id="state")

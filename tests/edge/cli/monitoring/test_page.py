@@ -130,6 +130,26 @@ def test_a_port_in_use_is_said_and_taken_when_free_while_monitoring_goes_on(star
     run.wait_for(lambda: f"http://127.0.0.1:{port}/" in run.errors)
 
 
+def test_the_page_says_why_a_stream_is_waited_for_and_goes_on_when_it_comes(start, phone, tmp_path):
+    prelude = f"""
+import os
+from edge.service import sources, waiting
+def late(*given):
+    if not os.path.exists("{tmp_path}/come"):
+        raise waiting.LinkError("no such stream.")
+    return sources.simulator_source(*given)
+sources.KINDS["late"] = sources.Kind("late", late)"""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    run = start("run", "--source", "late", "--alarm", "none", "--page", port, prelude=prelude)
+    run.wait_for(lambda: "http://" in run.errors)
+    phone.goto(f"http://127.0.0.1:{port}/")
+    expect(phone.locator("#state")).to_have_text("faultno such stream.")
+    (tmp_path / "come").touch()
+    expect(phone.locator(".contacts div")).to_have_count(8)
+    assert "in use" not in run.errors
+
+
 @pytest.mark.parametrize("text", ["http://127.0.0.1:80", "65536", "localhost:", "port"])
 def test_an_address_that_makes_no_sense_is_refused(text, capsys):
     assert main(["run", "--source", "simulator", "--seconds", "1", "--page", text]) == 2
