@@ -36,10 +36,17 @@ class Speaker(Device):
 
     def __init__(self, spec: Spec) -> None:
         self._name = spec.detail or "default"
+        self._refused = False
 
     def open(self) -> None:
         self._pcm, self._player = _Pcm(self._name), Player()
         self._written = self._tail_end = 0  # in frames of the monotonic clock
+        if self._refused:  # it opened last time too, so only playing shows that it is mended
+            try:
+                self._pcm.play(_tone(OFF, 0, round(TAIL_S * RATE_HZ)))
+            except OutputError:
+                self._pcm.close()
+                raise
 
     def tell(self, event: Event) -> None:
         self._player.tell(event)
@@ -56,7 +63,9 @@ class Speaker(Device):
                 break
             sound += _tone(tone_hz, self._written, end)
             self._written = end
+        self._refused = True  # unless the next line returns
         self._pcm.play(sound)
+        self._refused = False
         return now_s + (PROBE_S if self._written < horizon else REFILL_S)
 
     def close(self, *, deliberate: bool) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from edge.outputs import Outputs, silence
-from edge.outputs.device import Event
+from edge.outputs.device import Event, OutputError
 from edge.outputs.speaker import LEAD_S, RATE_HZ
 from edge.outputs.spec import make_output
 from firmware_bridge.patterns import Pattern
@@ -85,6 +85,23 @@ def test_a_missing_device_gets_one_message(capfd):
     (problem,) = silence(["speaker:nowhere"])
     assert problem.startswith("speaker:nowhere: ALSA cannot use the device") and "aplay -L" in problem
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_device_that_opens_but_cannot_play_stays_failed_until_it_can(raw, decide):
+    raw.symlink_to("/dev/full")
+    speaker = make_output(f"speaker:file:'{raw}',raw")
+    speaker.open()
+    speaker.tell(Event(decide("fault")))
+    with pytest.raises(OutputError):
+        for tenth in range(10):
+            speaker.tick(tenth / 10)
+    speaker.close(deliberate=False)
+    with pytest.raises(OutputError):
+        speaker.open()
+    raw.unlink()
+    speaker.open()
+    speaker.close(deliberate=True)
+    assert raw.stat().st_size and beeps_in(raw) == []
 
 
 def test_the_default_device_sounds_the_fault_even_with_a_broken_numpy(raw, tmp_path):
