@@ -53,11 +53,11 @@ def cyton_source(text: str, given: Overrides) -> Source:
 
 def _uses_daisy(port: str, given: Overrides) -> bool:
     """What --names or --rate imply, or else what the board says. One that is off counts as having none."""
-    plain = Cyton(port)
-    if given.names is not None:
-        return len(given.names) > len(plain.electrodes)
+    plain, daisy = Cyton(port), Cyton(port, daisy=True)
+    if given.names is not None:  # the nearer one, so that a slip is held against the board that was meant
+        return len(given.names) > (len(plain.electrodes) + len(daisy.electrodes)) / 2
     if given.rate_hz is not None:
-        return given.rate_hz < plain.rate_hz
+        return given.rate_hz < (plain.rate_hz + daisy.rate_hz) / 2
     with suppress(LinkError):
         return plain.has_daisy()
     return False

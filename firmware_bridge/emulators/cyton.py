@@ -30,16 +30,20 @@ class CytonEmulator(HeadsetEmulator):
 
 
 class CytonDaisyEmulator(CytonEmulator):
-    """With the Daisy turned off, the board's channels come at 250 Hz: each of their samples twice."""
+    """With the Daisy turned off, the board's channels come at 250 Hz, interpolated."""
 
     ELECTRODES = cyton.ELECTRODES + cyton.DAISY_ELECTRODES
     RATE_HZ = 125
 
     _daisy_on = True
+    _last = b""
 
     def _frame(self, eeg: bytes, acceleration: list[int], counter: int) -> bytes:
         board, daisy = eeg[:24], eeg[24:]
-        even = super()._frame(daisy if self._daisy_on else board, acceleration, 2 * counter)
+        # A repeated sample would look like a link's filler.
+        first = daisy if self._daisy_on else _halfway(self._last or board, board)
+        self._last = board
+        even = super()._frame(first, acceleration, 2 * counter)
         return even + super()._frame(board, acceleration, 2 * counter + 1)
 
     def _answer(self, command: bytes) -> bytes:
@@ -51,3 +55,11 @@ class CytonDaisyEmulator(CytonEmulator):
             self._daisy_on = True
             return answer.replace(b"\n", b"\nOn Daisy ADS1299 Device ID: 0x3E\n")
         return answer
+
+
+def _halfway(*samples: bytes) -> bytes:
+    """The mean of two samples of 24-bit counts."""
+    sums = (
+        sum(int.from_bytes(sample[at : at + 3], signed=True) for sample in samples) for at in range(0, 24, 3)
+    )
+    return b"".join((total // 2).to_bytes(3, signed=True) for total in sums)

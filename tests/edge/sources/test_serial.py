@@ -68,7 +68,9 @@ def test_a_cyton_that_is_still_streaming_is_started_afresh(collect, lossy_eeg):
 def test_a_daisy_that_was_off_at_the_start_is_not_mixed_into_the_boards_channels(collect, sixteen, tmp_path):
     source = make_source(f"cyton:{tmp_path}/port")
     with CytonDaisyEmulator([sixteen], tmp_path / "port", speed=5), source:
-        np.testing.assert_allclose(collect(source, 100), sixteen[:8, :50].repeat(2, axis=1), atol=0.03)
+        heard = collect(source, 100)
+    np.testing.assert_allclose(heard[:, 1::2], sixteen[:8, :50], atol=0.03)
+    np.testing.assert_allclose(heard[:, 2::2], (sixteen[:8, :49] + sixteen[:8, 1:50]) / 2, atol=0.03)
     assert source.rate_hz == 250
 
 
@@ -108,7 +110,9 @@ def test_a_dongle_that_returns_under_another_name_is_let_go_and_found(
         ("unicorn:/no/port", {"rate_hz": 256}, "250 Hz, not 256"),
         ("unicorn:/no/port", {"names": ["O1", "O2"]}, "8 EEG channels, but --names gives 2"),
         ("cyton:/no/port,daisy", {"rate_hz": 250}, "125 Hz, not 250"),
-        ("cyton:/no/port", {"names": ["O1"] * 9}, "16 EEG channels, but --names gives 9"),
+        ("cyton:/no/port", {"names": ["O1"] * 9}, "a Cyton has 8 EEG channels, but --names gives 9"),
+        ("cyton:/no/port", {"names": ["O1"] * 15}, "Daisy has 16 EEG channels, but --names gives 15"),
+        ("cyton:/no/port", {"rate_hz": 200}, "a Cyton samples at 250 Hz, not 200"),
         ("cyton:/no/port,dasy", {}, "cyton:PORT,daisy"),
     ],
 )
