@@ -41,9 +41,10 @@ class LslSource(Source):
         if not self.rate_hz:
             raise InputError(f"the {self.description} has no regular rate. If it is EEG, give --rate.")
         origin = Path(f"lsl:{name}")
-        names = name_channels(origin, layout.labels, _eeg_rows(layout), given.names)
-        if not names:
+        rows = _eeg_rows(layout)
+        if not rows and given.names is None:
             raise InputError(f"the {self.description} has no EEG channels. Choose another, or give --names.")
+        names = name_channels(origin, layout.labels, rows, given.names)
         self._rows, self.electrodes = list(names), tuple(names.values())
         factors = {unit: _scale(origin, unit, given.unit) for unit in {layout.units[row] for row in names}}
         self._factors = np.array([[factors[layout.units[row]]] for row in names])

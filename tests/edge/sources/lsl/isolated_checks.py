@@ -70,6 +70,13 @@ def test_what_is_absent_ambiguous_or_no_eeg_is_named():
             make_source(f"lsl:{name}")
 
 
+def test_a_stream_without_eeg_gets_one_message(recwarn):
+    _motion = outlet("motion", [(axis, "ACC", "g") for axis in "XYZ"], kind="ACC")
+    with pytest.raises(InputError, match="has no EEG channels"):
+        make_source("lsl:motion")
+    assert not recwarn
+
+
 def test_a_stream_that_returns_with_other_channels_is_refused():
     _stream = outlet("cap", 2)
     with pytest.warns(RumblestripWarning, match="--names"):
