@@ -32,7 +32,7 @@ def add_signal_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--names", type=name_list, metavar="A,B,...", help="the EEG channels' names, in order"
     )
-    parser.add_argument("--unit", metavar="UNIT", help="the unit of a file's values: uV, mV or V")
+    parser.add_argument("--unit", metavar="UNIT", help="the unit of a file or stream: uV, mV, V or nV")
 
 
 def add_model_flags(parser: argparse.ArgumentParser) -> None:

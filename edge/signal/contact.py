@@ -33,7 +33,7 @@ class Contact(IntEnum):
 _WORDS = {
     Contact.GOOD: ("good", ""),
     Contact.SETTLING: ("settling", "Keep still for a moment."),
-    Contact.FLAT: ("flat", "Check the lead and the headset's link, and that values are in µV."),
+    Contact.FLAT: ("flat", "Check the lead and the headset's link, and --unit if values are not in µV."),
     Contact.RAILED: ("railed", "Reseat the electrode, and check the reference and ground."),
     Contact.LOOSE: ("loose or noisy", "Press the electrode onto the scalp, with hair out of the way."),
     Contact.MAINS: ("mains hum only", "Reseat the electrode, and check the reference and ground."),

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from edge.errors import InputError
+from edge.errors import InputError, warn
 from edge.recordings.channels import could_be_eeg, name_channels, named_eeg
 from edge.recordings.units import scale
 from edge.sources.source import Overrides, Samples, Source, count_lost
@@ -47,6 +47,8 @@ class LslSource(Source):
         names = name_channels(origin, layout.labels, rows, given.names)
         self._rows, self.electrodes = list(names), tuple(names.values())
         factors = {unit: _scale(origin, unit, given.unit) for unit in {layout.units[row] for row in names}}
+        if "" in factors and given.unit is None:
+            warn(f"the {self.description} gives no unit; assuming microvolts. If that is wrong, give --unit.")
         self._factors = np.array([[factors[layout.units[row]]] for row in names])
 
     def open(self) -> None:

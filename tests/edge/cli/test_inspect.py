@@ -56,7 +56,7 @@ def test_the_text_gives_losses_and_advice(drive, capsys):
     text = capsys.readouterr().out
     assert "251 samples (3.3%): 1 invalid, 250 missing" in text
     assert "O2  flat" in text
-    assert "Check the lead" in text
+    assert "Check the lead and the headset's link, and --unit if values are not in µV." in text
 
 
 def test_a_sign_only_file_is_said_to_be_so(tmp_path, capsys):

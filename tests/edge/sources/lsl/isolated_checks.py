@@ -63,6 +63,15 @@ def test_flags_supply_what_a_stream_leaves_out(collect):
     assert (source.rate_hz, source.electrodes) == (200, ("O1", "O2"))
 
 
+def test_only_an_unstated_unit_is_warned_of(recwarn):
+    _outlets = outlet("silent", [("O1", "EEG", "")]), outlet("stated", [("O1", "EEG", "nV")])
+    make_source("lsl:stated")
+    make_source("lsl:silent", unit="nV")
+    assert not recwarn
+    with pytest.warns(RumblestripWarning, match="'silent' gives no unit; assuming microvolts.*--unit"):
+        make_source("lsl:silent")
+
+
 def test_what_is_absent_ambiguous_or_no_eeg_is_named():
     _outlets = outlet("twin", 2), outlet("twin", 2), outlet("cues", 1, 0, "Markers", "string")
     for name, message in ("twn", "There is 'cues', 'twin'"), ("twin", "2 LSL streams"), ("cues", "text"):
@@ -80,7 +89,7 @@ def test_a_stream_without_eeg_gets_one_message(recwarn):
 def test_a_stream_that_returns_with_other_channels_is_refused():
     _stream = outlet("cap", 2)
     with pytest.warns(RumblestripWarning, match="--names"):
-        source = make_source("lsl:cap")
+        source = make_source("lsl:cap", unit="uV")
     del _stream
     _stream = outlet("cap", 3)
     with pytest.raises(LinkError, match="changed its rate or channels"):
