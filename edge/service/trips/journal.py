@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from edge.alarm.states import Decision
 from edge.recordings.growing_file import GrowingFile
+from edge.service.causes import LaterCauses
 from edge.service.trips.store import Store
 
 FORMAT = "rumblestrip-trip"
@@ -20,6 +21,7 @@ class Journal:
         self._file: GrowingFile | None = None
         self._lines: list[bytes] = []
         self._latest: Decision | None = None
+        self._causes = LaterCauses()
         self._notices = b""
         self._opening = b""  # what held before the first of `_lines`
         self._scored_t = -math.inf
@@ -29,11 +31,19 @@ class Journal:
         before, self._latest = self._latest, decision
         if before is None or before.state is not decision.state or before.sound is not decision.sound:
             self._lines.append(_state_line(decision))
+        if before is None or before.state is not decision.state:
+            self._causes.told = {decision.reason}
+        if self._causes.is_news(decision):  # as a note: readers pass over a state that repeats
+            self.note(decision.t, decision.reason)
         if decision.score is not None:
             self._highest = max(decision.score, self._highest or 0.0)
         if decision.t >= self._scored_t + SCORE_EVERY_S:  # also how a killed trip shows its length
             self.add(decision.t, score=None if self._highest is None else round(self._highest, 3))
             self._scored_t, self._highest = decision.t, None
+
+    def note(self, t: float, text: str) -> None:
+        self._causes.told.add(text)
+        self.add(t, note=text)
 
     def notices(self, t: float, texts: tuple[str, ...]) -> None:
         self.add(t, notices=texts)

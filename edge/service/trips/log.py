@@ -51,7 +51,7 @@ class TripLog(Background[Callable[[], None]], Observer):
             self._queue(partial(self._clips.samples, block))
 
     def note(self, t: float, text: str, /) -> None:
-        self._queue(partial(self._journal.add, t, note=text))
+        self._queue(partial(self._journal.note, t, text))
 
     def notices(self, t: float, texts: tuple[str, ...], /) -> None:
         self._queue(partial(self._journal.notices, t, texts))

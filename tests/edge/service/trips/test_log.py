@@ -200,3 +200,25 @@ def test_a_deleted_folder_is_told_of_and_made_again_with_what_still_holds(start,
         drive("warning", 2)
     _, state, notices, *_ = map(json.loads, next(folder.iterdir()).read_text().splitlines())
     assert (state["state"], notices["notices"], drive.log.standing()) == ("warning", ["gpio:18: dead"], [])
+
+
+def test_each_lasting_cause_of_one_fault_is_logged_once(start, trips):
+    drive = start()
+    with drive.log:
+        drive("fault", 5, "no port")
+        drive.log.note(drive.t, "no answer")  # as the loop does for the link's problems
+        for reason, seconds in [("no answer", 5), ("flat", 1), ("loose", 5), ("flat", 1), ("loose", 5)]:
+            drive("fault", seconds, reason)
+        drive("ok", 5, "awake")
+        drive("fault", 5, "flat")
+        drive("fault", 5, "loose")
+    trip = trips("last", "--json")
+    assert [tuple(event.values()) for event in trip["events"]] == [
+        (0.25, "fault", "no port"),
+        (5, "note", "no answer"),
+        (13, "note", "loose"),
+        (22.25, "ok", "awake"),
+        (27.25, "fault", "flat"),
+        (34, "note", "loose"),
+    ]
+    assert trip["faults"] == 2
