@@ -1,5 +1,6 @@
 """The live page's process: snapshots come on standard input, and words for the user go to standard output."""
 
+import fcntl
 import hmac
 import io
 import ipaddress
@@ -9,6 +10,7 @@ import re
 import secrets
 import socket
 import socketserver
+import struct
 import sys
 import threading
 import time
@@ -31,6 +33,7 @@ CLIENT_TIMEOUT_S = 5.0
 LONGEST_REQUEST_BYTES = 16_384
 RETRY_S = 2.0
 TOKEN_BYTES = 12
+SIOCGIFFLAGS, SIOCGIFADDR, IFF_LOOPBACK, IFF_RUNNING = 0x8913, 0x8915, 0x8, 0x40  # Linux's
 HEADERS = {"Cache-Control": "no-store", "Referrer-Policy": "no-referrer", "X-Content-Type-Options": "nosniff"}
 NO_FEED = tag(
     "div",
@@ -78,10 +81,15 @@ class PageServer(socketserver.ThreadingTCPServer):
         return not is_loopback(str(self.server_address[0]))
 
     @property
+    def on_every_network(self) -> bool:
+        return ipaddress.ip_address(str(self.server_address[0])).is_unspecified
+
+    @property
     def url(self) -> str:
-        host = self.host
-        if ipaddress.ip_address(str(self.server_address[0])).is_unspecified:
-            host = f"{socket.gethostname().partition('.')[0]}.local"
+        local_name = f"{socket.gethostname().partition('.')[0]}.local"
+        return self.url_at(local_name if self.on_every_network else self.host)
+
+    def url_at(self, host: str) -> str:
         query = f"?token={self.token}" if self.token else ""
         return f"http://{f'[{host}]' if ':' in host else host}:{self.server_address[1]}/{query}"
 
@@ -164,6 +172,19 @@ def is_loopback(host: str) -> bool:
         return False
 
 
+def own_addresses() -> list[str]:
+    """The IPv4 address of each connected interface but loopback. Only the kernel is asked."""
+    addresses = []
+    with suppress(OSError), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as handle:
+        for _, name in socket.if_nameindex():
+            request = struct.pack("40s", os.fsencode(name))  # an ifreq: 16 bytes of name, then the answer
+            with suppress(OSError):  # it has no address
+                (flags,) = struct.unpack_from("H", fcntl.ioctl(handle, SIOCGIFFLAGS, request), 16)
+                if flags & IFF_RUNNING and not flags & IFF_LOOPBACK:
+                    addresses.append(socket.inet_ntoa(fcntl.ioctl(handle, SIOCGIFADDR, request)[20:24]))
+    return addresses
+
+
 def kept_token(path: Path) -> str:
     """The same in every run, so that a phone's bookmark lasts."""
     with suppress(OSError, ValueError):
@@ -192,6 +213,17 @@ def _bind(host: str, port: int, latest: Latest) -> PageServer:
             time.sleep(RETRY_S)
 
 
+def _tell_addresses(server: PageServer) -> None:
+    """Many phones cannot look up a .local name. Keeps looking, as the network may come up later."""
+    told = set()
+    while True:
+        for address in own_addresses():
+            if address not in told:
+                told.add(address)
+                _say(f"the live page is also at {server.url_at(address)}")
+        time.sleep(RETRY_S)
+
+
 def _follow(latest: Latest) -> None:
     try:
         while True:
@@ -211,6 +243,8 @@ def main(host: str, port: str, token_file: str) -> None:
     if server.needs_token:
         server.token = kept_token(Path(token_file))
     _say(f"the live page is at {server.url}")
+    if server.on_every_network:
+        threading.Thread(target=_tell_addresses, args=[server], daemon=True).start()
     server.serve_forever()
 
 

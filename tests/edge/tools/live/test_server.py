@@ -1,8 +1,11 @@
 """The page's server, on loopback only."""
 
 import http.client
+import shutil
 import socket
 import stat
+import subprocess
+import sys
 import threading
 import time
 from contextlib import ExitStack
@@ -10,7 +13,14 @@ from types import SimpleNamespace
 
 import pytest
 
-from edge.tools.live.server import MOST_CONNECTIONS, Latest, PageServer, is_loopback, kept_token
+from edge.tools.live.server import (
+    MOST_CONNECTIONS,
+    Latest,
+    PageServer,
+    is_loopback,
+    kept_token,
+    own_addresses,
+)
 from edge.tools.pages.html import Html
 
 
@@ -78,3 +88,41 @@ def test_idle_and_endless_clients_do_not_keep_a_phone_out(server):
         clients[-1].sendall(b"GET /" + b"x" * 50_000)
         assert ask(server, "/feed") == (200, True)
         assert clients[0].recv(1) == b""
+
+
+ANNOUNCING = """
+import os, socket, sys, threading, time
+from edge.tools.live import server
+
+server.RETRY_S = 0.01
+socket.gethostname = lambda: "pi.example"
+assert server.own_addresses() == []
+server.IFF_LOOPBACK = 0  # the one interface here stands in for a network that comes up late
+threading.Timer(0.2, os.system, ["ip link set lo up"]).start()
+server.main("0.0.0.0", "8080", sys.argv[1])
+"""
+
+
+def test_on_every_network_each_numeric_address_is_told_once_as_it_comes(tmp_path):
+    isolated = ["unshare", "--map-root-user", "--net"]
+    if (
+        not shutil.which("unshare")
+        or subprocess.run([*isolated, "ip", "link"], capture_output=True).returncode
+    ):
+        pytest.skip("cannot make a network namespace, which takes unshare, ip and user namespaces")
+    words = ["timeout", "60", *isolated, sys.executable, "-c", ANNOUNCING, tmp_path / "token"]
+    end = f":8080/?token={kept_token(tmp_path / 'token')}\n"
+    with subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout.readline() == f"the live page is at http://pi.local{end}"
+        assert process.stdout.readline() == f"the live page is also at http://127.0.0.1{end}"
+        time.sleep(0.1)
+        process.stdin.close()
+        assert process.stdout.read() == ""
+
+
+def test_a_sandbox_that_hides_the_interfaces_costs_only_the_addresses(monkeypatch):
+    def refuse():
+        raise PermissionError
+
+    monkeypatch.setattr(socket, "if_nameindex", refuse)
+    assert own_addresses() == []
