@@ -9,10 +9,12 @@ from edge.recordings import open_recording
 from edge.tools.pages.chart import Chart, clock
 from edge.tools.pages.eeg import HOW_TO_READ, EegSketch
 from edge.tools.pages.html import Html, aside, page, table, tag
-from edge.tools.pages.timeline import LONGEST_JOIN_S, Timeline, counted
+from edge.tools.pages.timeline import LONGEST_JOIN_S, Event, Timeline, counted
 from edge.tools.trips.trip import Trip, is_number
 
 MOST_CLIPS = 20
+MOST_CLOSE_UPS = 4  # of one clip
+ROUNDING_S = 0.02  # of the log's times
 
 
 def trip_page(trip: Trip) -> bytes:
@@ -63,17 +65,24 @@ def _clip(trip: Trip, path: Path) -> Iterator[Html]:
     shown = [name for name in recording.electrodes if isinstance(used, list) and name in used]
     shown = shown or list(recording.electrodes)
     sketch = EegSketch(shown, recording.rate_hz, trip.eeg_starts_s.get(path.name, 0.0))
-    states, alarm_t = Timeline(most_events=0), None
-    for start_s, _, text in recording.annotations:
-        if text in tuple(State) and text != states.state:
-            states.change(sketch.start_s + start_s, State(text), "")
-            if alarm_t is None and text in ALARMS:
-                alarm_t = sketch.start_s + start_s
+    marks = [
+        (sketch.start_s + t, State(text)) for t, _, text in recording.annotations if text in tuple(State)
+    ]
+    states, alarms_t = Timeline(most_events=0), []
+    for t, state in _logged_states(
+        trip, path, marks[0][0] if marks else sketch.start_s + recording.duration_s
+    ):
+        states.change(t, state, "")
+    for t, state in marks:
+        if state in ALARMS and states.state not in ALARMS:
+            alarms_t.append(t)
+        if state is not states.state:
+            states.change(t, state, "")
+    del alarms_t[MOST_CLOSE_UPS:]
     close_ups: list[Html] = []
     for block in recording.blocks(shown):
         sketch.add(block)
-        if alarm_t is not None and alarm_t <= sketch.end_s and not close_ups:
-            close_ups.append(sketch.close_up(alarm_t))
+        close_ups += [sketch.close_up(t) for t in alarms_t[len(close_ups) :] if t <= sketch.end_s]
     states.reach(sketch.end_s)
     chart = Chart(sketch.start_s, sketch.end_s)
     drawing = chart.draw(f"The EEG of {path.name}", *sketch.lanes(chart), states.state_lane(chart))
@@ -81,6 +90,16 @@ def _clip(trip: Trip, path: Path) -> Iterator[Html]:
     if path.name not in trip.eeg_starts_s:
         words += ". Its place in the trip was not kept, so times count from its own start."
     yield tag("div", tag("figure", tag("figcaption", words), drawing), *close_ups, class_="close-ups")
+
+
+def _logged_states(trip: Trip, path: Path, until_s: float) -> list[tuple[float, State]]:
+    """From the clip's start. Its own marks begin only at the alarm."""
+    start_s, events = trip.eeg_starts_s.get(path.name, 0.0), trip.timeline.events
+    if Event(start_s, "eeg", path.name) not in events:  # then the states that led to it may be missing too
+        return []
+    earlier = (event for event in events if event.t < until_s - ROUNDING_S and event.kind in tuple(State))
+    # Of all the states from before the start, the last one stays.
+    return list({max(t, start_s): State(kind) for t, kind, _ in earlier}.items())
 
 
 def _words(value: object) -> str:

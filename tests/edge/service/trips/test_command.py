@@ -99,6 +99,30 @@ def test_the_page_draws_the_eeg_that_was_kept_and_outlives_a_damaged_file(log_tr
     assert "It cannot be drawn" in damaged
 
 
+def test_a_clip_shows_the_states_before_its_alarm_and_each_alarm_close_up(log_trip, trips, tmp_path):
+    before = ("fault", 5), ("ok", 35), ("caution", 10)
+    log_trip(*before, ("warning", 2), ("emergency", 2), ("ok", 6), ("warning", 2), ("ok", 20), keep_eeg=True)
+    trips("--html", path := tmp_path / "trip.html")
+    clip = path.read_text().split("<h3>")[1]
+    assert sorted(re.findall(r"<title>(\w+) from 0:(\S+) to 0:(\S+)</title>", clip), key=lambda s: s[1]) == [
+        ("ok", "00:20", "00:40"),
+        ("caution", "00:40", "00:50"),
+        ("warning", "00:50", "00:52"),
+        ("emergency", "00:52", "00:54"),
+        ("ok", "00:54", "01:00"),
+        ("warning", "01:00", "01:02"),
+        ("ok", "01:02", "01:17"),
+    ]
+    assert re.findall(r"<figcaption>The 5 s before the alarm at 0:(\S+),", clip) == ["00:50", "01:00"]
+
+
+def test_a_clip_beyond_the_listed_events_gets_no_guessed_state(log_trip, trips, tmp_path, monkeypatch):
+    monkeypatch.setattr("edge.cli.trips.MOST_EVENTS", 1)
+    log_trip(("fault", 5), ("ok", 45), ("warning", 2), keep_eeg=True)
+    trips("--html", path := tmp_path / "trip.html")
+    assert re.findall(r"<title>(\w+) from", path.read_text().split("<h3>")[1]) == ["warning"]
+
+
 def test_drawing_a_trip_ten_times_as_long_takes_no_more_memory(plant, trips, tmp_path):
     def peak_bytes(seconds):
         states = (b'{"t":%d,"state":"%s"}\n' % (t, b"warning" if t % 2 else b"ok") for t in range(seconds))
