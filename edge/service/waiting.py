@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, ExitStack
 
 from edge.alarm.policy import Policy
 from edge.background import Background
+from edge.model.folder import load_model
 from edge.outputs import Outputs
 from edge.outputs.group import BEAT_S
 from edge.service import lines
@@ -47,6 +48,8 @@ def wait_for_source(
         return source_of(settings), seconds
     except LinkError as absence:
         search = _Search(settings, absence)
+    if settings.model and not settings.fallback_model:
+        load_model(settings.model)  # no stream would mend a damaged one
     with ExitStack() as stack:
         stop, notifier = stack.enter_context(StopRequest()), stack.enter_context(Notifier())
         stack.enter_context(search)

@@ -70,3 +70,15 @@ def test_a_dead_output_or_button_is_named_and_an_unusable_stream_ends_the_wait(s
     assert main(["run", "--source", "stream", "--alarm", "exec:/absent", "--button", "gpio:1,chip=no"]) == 2
     errors = capfd.readouterr().err
     assert [errors.count(text) for text in ("exec:/absent: ", "button gpio:1", "no regular rate")] == [1] * 3
+
+
+def test_a_damaged_model_is_refused_without_waiting_unless_there_is_a_fallback(stream, capfd, tmp_path):
+    def absent():
+        raise LinkError("no such stream.")
+
+    stream(absent)
+    words = ["run", "--source", "stream", "--alarm", "none", "--seconds", "0.2", "--model", str(tmp_path)]
+    assert main(words) == 2
+    assert "is damaged, in manifest.json" in capfd.readouterr().err
+    (config := tmp_path / "config.toml").write_text('fallback_model = "last-good"')
+    assert main([*words, "--config", str(config)]) == 0
