@@ -26,6 +26,8 @@ class LabelledWriter:
         try:
             make_private_folder(folder)
             self.table = TableWriter(folder)
+        except FileExistsError as error:
+            raise InputError(f"{error.filename} is a file. Give --out a folder to record into.") from error
         except OSError as error:
             raise InputError(f"cannot record into {folder}: {error.strerror}. Give another --out.") from error
         if not os.access(folder, os.W_OK):

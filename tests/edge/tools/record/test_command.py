@@ -7,6 +7,7 @@ import time
 import numpy as np
 import pytest
 
+from edge.cli.main import main
 from edge.simulation.driver import SimulatedDriver
 from firmware_bridge.emulators import UnicornEmulator
 from train.datasets import load_drives
@@ -70,3 +71,9 @@ def test_an_absent_headset_gets_one_message_and_leaves_no_file(record, tmp_path)
     done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, text=True)
     assert done.returncode == 2 and done.stderr.count("\n") == 1 and "switched on" in done.stderr
     assert list((tmp_path / "out").iterdir()) == []
+
+
+def test_a_file_as_out_is_told_that_a_folder_is_wanted(tmp_path, capsys):
+    (path := tmp_path / "drive.bdf").touch()
+    assert main(["record", "--out", str(path), "--source", "simulator", "--seconds", "1"]) == 2
+    assert f"{path} is a file. Give --out a folder" in capsys.readouterr().err
