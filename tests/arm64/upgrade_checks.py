@@ -1,6 +1,7 @@
 """From the first release to this one and back, with all that a user has stored."""
 
 import json
+from collections.abc import Sequence
 from typing import Any
 
 from deploy.installer.layout import COMMAND, CURRENT, SETTINGS, STATE
@@ -18,10 +19,10 @@ def _trips(vehicle: Vehicle) -> list[dict[str, Any]]:
     return [{key: trip[key] for key in SUMMARY} for trip in listed if trip["stopped"]]
 
 
-def _baselines(vehicle: Vehicle) -> set[str]:
+def _baselines(vehicle: Vehicle, groups: Sequence[str] = ("baselines", "later_baselines")) -> set[str]:
     reply = vehicle.machine.attempt("cat", CALIBRATION)
     stored = {} if reply.status else json.loads(reply.output)
-    return {key for group in stored.values() if isinstance(group, dict) for key in group}
+    return {key for group in groups for key in stored.get(group, ())}
 
 
 def _drive(vehicle: Vehicle) -> None:
@@ -35,8 +36,11 @@ def _drive(vehicle: Vehicle) -> None:
 
 
 def _change_version(vehicle: Vehicle, installer: str, wheels: str) -> None:
-    """Install, and require that settings, models and trips are untouched, and still read the same."""
-    machine, trips, baselines = vehicle.machine, _trips(vehicle), _baselines(vehicle)
+    """Install, and require that settings, models and trips are untouched, and still read the same.
+
+    Of a driver's file, the first release keeps only the baselines that it knows, as docs/service.md says.
+    """
+    machine, trips, baselines = vehicle.machine, _trips(vehicle), _baselines(vehicle, ["baselines"])
     kept = SETTINGS.parent, *(f"{STATE}/trips/{trip['trip']:06}-*" for trip in trips)
     release, files = machine.run("readlink", CURRENT), vehicle.digest(*kept)
     vehicle.install(installer, "--wheels", wheels)
@@ -72,7 +76,7 @@ def this_releases_model_can_take_over(vehicle: Vehicle) -> None:
     baselines = _baselines(vehicle)
     vehicle.install(f"{INSTALL}-model", SHIPPED)
     _drive(vehicle)
-    require(_baselines(vehicle) >= baselines, "a baseline was lost")
+    require(_baselines(vehicle) > baselines, "a baseline was lost, or the new one was not saved")
 
 
 def the_first_release_returns_and_reads_what_this_one_wrote(vehicle: Vehicle) -> None:
