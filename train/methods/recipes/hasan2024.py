@@ -15,6 +15,7 @@ import numpy as np
 from sklearn.model_selection import cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 
+from edge.recordings.channels import UNICORN
 from edge.signal.formula import bands
 from edge.signal.spec import STEPS_PER_OCTAVE, FeatureSpec
 from train.datasets import Drive
@@ -107,7 +108,7 @@ RECIPE = Recipe(
     claim=0.9822,
     claim_setting="KNN on the best 3 of 8, 0.5 s",
     protocol=shuffled(folds=5),
-    electrodes=("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"),
+    electrodes=UNICORN,
     windows_s=(0.5, 0.75, 1.0),
     clean=lambda eeg: z_score(without_drift(eeg)),
     features=features,

@@ -16,6 +16,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import expit
 
+from edge.recordings.channels import UNICORN
 from edge.signal.formula import bands, constant
 from edge.signal.program import ONE
 from edge.signal.spec import FeatureSpec
@@ -114,7 +115,7 @@ RECIPE = Recipe(
     claim=0.9733,
     claim_setting="searched network, 4 s",
     protocol=shuffled(folds=5),
-    electrodes=("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"),
+    electrodes=UNICORN,
     windows_s=(4.0, 5.0, 3.0, 2.0, 1.0),
     trim_s=15.0,
     clean=clean,
