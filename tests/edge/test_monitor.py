@@ -138,8 +138,11 @@ def test_a_skip_is_a_fault_at_once_and_old_alpha_raises_no_alarm_after_it():
 
 
 def test_higher_sensitivity_alarms_sooner():
-    t = np.arange(90 * 250) / 250
-    samples = SimulatedDriver(electrodes=["Oz"]).read(90) + (t - 60).clip(0) * np.sin(2 * np.pi * 10 * t)
+    opened, closed = (
+        SimulatedDriver(episodes, electrodes=["Oz"]).read(120)
+        for episodes in ([], [Episode("eyes_closed", 0, 120)])
+    )
+    samples = opened + (closed - opened) * np.linspace(-1, 1, opened.shape[1]).clip(0)
     levels = [Monitor(250, ["Oz"], sensitivity=level) for level in ("high", "normal", "low")]
     high, normal, low = (first(monitor.push(samples), "warning").t for monitor in levels)
     assert 60 < high < normal < low
@@ -227,7 +230,7 @@ def test_someone_who_grows_drowsy_over_half_an_hour_is_not_learned_as_normal(sha
     share = np.linspace(0, 1, opened.shape[1])
     decisions = Monitor(160, ["O1", "Oz", "O2"]).push(np.sqrt(1 - share) * opened + np.sqrt(share) * closed)
     assert first(decisions, "caution").t < first(decisions, "emergency").t
-    assert np.mean([decision.state in ALARMS for decision in decisions[-480:]]) > 0.8
+    assert np.mean([decision.state in ALARMS for decision in decisions[-480:]]) > 0.9
 
 
 def test_a_sign_only_file_is_said_to_be_one_and_scored(shared):

@@ -61,6 +61,8 @@ def make_spec(
 ) -> FeatureSpec:
     """`names` are of the features that `formulas` emit. Without `electrodes`, a headset's best are used."""
     fft_bits, steps = _fft_bits(window_s), steps_of(*formulas)
+    # A stored baseline holds for as long as it is learned in the same way, whatever the features.
+    learning = steps_of(*(each for each in formulas if each.operation == "learn"))
     window = round(window_s * RATE_HZ)
     fft_size = 1 << fft_bits
     taper = tukey(window, TAPERED_SHARE, sym=False)
@@ -71,22 +73,22 @@ def make_spec(
     return FeatureSpec(
         electrodes=None if electrodes is None else tuple(electrodes),
         features=tuple(names),
-        baseline_id=hashlib.sha256(json.dumps([window, steps]).encode()).hexdigest()[:8],
+        baseline_id=hashlib.sha256(json.dumps([window, learning]).encode()).hexdigest()[:8],
         steps=steps,
         rate_hz=RATE_HZ,
         dc_gain=round(2 * math.pi * DC_BLOCK_HZ * 2**16),
-        lowpass=_fixed(_half_lowpass(), 2**20),
+        lowpass=fixed(_half_lowpass(), 2**20),
         window=window,
         hop=round(HOP_S * RATE_HZ),
         fft_bits=fft_bits,
-        taper=_fixed(taper, 2**15),
-        cosines=_fixed(np.cos(angles), 2**30),
-        sines=_fixed(np.sin(angles), 2**30),
-        log2_table=_fixed(np.log2(1 + (np.arange(256) + 0.5) / 256), 256),
+        taper=fixed(taper, 2**15),
+        cosines=fixed(np.cos(angles), 2**30),
+        sines=fixed(np.sin(angles), 2**30),
+        log2_table=fixed(np.log2(1 + (np.arange(256) + 0.5) / 256), 256),
         level_offset=-_level(energy_per_uv2),
         band_starts=starts,
         band_ends=ends,
-        rails=_fixed(RAILS_UV, COUNTS_PER_UV),
+        rails=fixed(RAILS_UV, COUNTS_PER_UV),
         gap_percent=GAP_PERCENT,
         stuck_percent=STUCK_PERCENT,
         coarse_steps=COARSE_STEPS,
@@ -122,6 +124,10 @@ def gain_of(time_constant_s: float) -> int:
     return round(-math.expm1(-HOP_S / time_constant_s) * ONE)
 
 
+def fixed(values: ArrayLike, one: float = ONE) -> Table:
+    return tuple(np.rint(np.asarray(values) * one).astype(int).tolist())
+
+
 def _fft_bits(window_s: float) -> int:
     if not SHORTEST_WINDOW_S <= window_s <= LONGEST_WINDOW_S:
         raise InputError(
@@ -135,10 +141,6 @@ def _half_lowpass() -> ArrayLike:
     taps, beta = kaiserord(STOP_DB, (STOP_HZ - PASS_HZ) / (LOWPASS_RATE_HZ / 2))
     response = firwin(taps | 1, (PASS_HZ + STOP_HZ) / 2, window=("kaiser", beta), fs=LOWPASS_RATE_HZ)
     return np.asarray(response[taps // 2 :] / response.max())
-
-
-def _fixed(values: ArrayLike, one: float) -> Table:
-    return tuple(np.rint(np.asarray(values) * one).astype(int).tolist())
 
 
 def _level(power: float) -> int:

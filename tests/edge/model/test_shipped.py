@@ -62,6 +62,24 @@ def test_an_emergency_lasts_through_real_deep_sleep_from_one_central_electrode(s
     assert np.mean([each.reason.endswith("asleep") for each in between(decisions, 0, 300)]) < 0.3  # awake
 
 
+@pytest.mark.parametrize("recipe", [("tone", 60, 27), ("tone", 100, 16.7), ("sway", 50)])
+def test_an_engine_a_railway_or_a_bouncing_seat_does_not_hide_real_sleep(shared, recipe):
+    eeg = open_recording(shared / "data/sleep-ucddb/ucddb002.edf").read()[:, 900 * 128 : 1200 * 128]
+    eeg = eeg + interference(recipe[0], eeg.shape, 128, np.random.default_rng(0), *recipe[1:])
+    decisions = between(Monitor(128, ["C3"], use=["C3"]).push(eeg), 30, 300)
+    assert np.mean([each.state == "emergency" for each in decisions]) > 0.9
+
+
+def test_it_learns_and_names_its_baseline_as_the_first_version_2_model_did(open_and_closed, tmp_path):
+    """So a driver's stored baseline still holds."""
+    for name, model in {"then": FROZEN / "model-v2", "now": None}.items():
+        monitor = Monitor(160, ["O1", "O2"], model)
+        monitor.push(np.hstack(open_and_closed))
+        monitor.save_calibration(tmp_path / name)
+    then, now = (json.loads((tmp_path / name).read_text())["later_baselines"] for name in ("then", "now"))
+    assert now == then != {}
+
+
 @pytest.mark.parametrize("version", [1, 2])
 def test_a_stored_model_gives_the_scores_that_it_gave_when_released(shared, version):
     """Version 1's were written down by release f94914d."""

@@ -85,12 +85,20 @@ def test_closures_that_are_labelled_alert_do_not_silence_it(drives):
     assert figures(fit([*drives[:2], *careless]))["caught"] == 6
 
 
-def test_more_alpha_never_lowers_the_score_for_eyes_closed(detector):
-    network = dequantise(from_flatbuffer(detector.flatbuffer)).output(0)
+@pytest.mark.parametrize(
+    ("output", "name", "direction"),
+    [
+        *((0, name, 1) for name in ("steady rise: 1 s", "alpha peak: now", "share: 2 s", "change: alpha")),
+        *((1, name, -1) for name in ("floor: beta 8 s", "floor: either 1.5 s")),
+        (1, "spindles", 1),
+    ],
+)
+def test_a_known_cue_never_counts_the_wrong_way(detector, output, name, direction):
+    network = dequantise(from_flatbuffer(detector.flatbuffer)).output(output)
     features = np.random.default_rng(0).integers(-60, 60, (500, len(detector.spec.features)))
-    for name in outputs.RISING:
-        more = features + 30 * np.equal(detector.spec.features, name)
-        assert (network.logits(more) >= network.logits(features) - 1e-4).all(), name
+    more = features + 30 * np.equal(detector.spec.features, name)
+    changes = direction * (network.logits(more) - network.logits(features))
+    assert changes.min() >= -1e-4 and changes.max() > 0
 
 
 def test_the_threshold_keeps_false_alarms_in_training_within_the_budget(drives, monkeypatch):
@@ -111,7 +119,7 @@ def test_the_threshold_keeps_false_alarms_in_training_within_the_budget(drives, 
 
 def test_copies_differ_in_amplifier_and_interference_and_keep_their_labels_in_place(drives):
     prepared = recipe.make(drives, Options()).prepare(drives[0])
-    rise, gamma = map(prepared.original.spec.features.index, ("largest rise: 1.5 s", "tilt: gamma"))
+    rise, gamma = map(prepared.original.spec.features.index, ("largest rise: 1.5 s", "floor: gamma 8 s"))
     assert len({len(each.features) for each in prepared.copies}) > 2
     assert np.ptp([each.features[each.alert, gamma].mean() for each in prepared.copies]) > 16
     closures = [(c, e.hops) for c in prepared.copies for e in c.episodes if e.t > 15]

@@ -23,6 +23,7 @@ WOVEN_COPIES = 10
 CLOSURE_COPIES = 4  # times as many, of a recording with closures
 ONSET_COPIES, WAKE_S, SHOWS_AFTER_S = 6, 50.0, 2.5
 SPEED_SPREAD = 0.05  # moves the alpha peak by half a hertz
+NEIGHBOURED_SHARE, NEIGHBOURS_LAG_S = 0.45, (1.5, 3.0)
 DRIFT_S = 30.0
 DISTURBED_SHARE = 0.6
 INTERFERENCES = ("muscle", "chewing", "hiss", "tone", "sway", "blinks", "wandering tone")
@@ -93,6 +94,8 @@ def _falling_asleep(
 def _copy(drive: Drive, samples: Microvolts, start_s: float, original: Example, random: Random) -> Example:
     rate_hz = float(np.clip(round(drive.rate_hz * random.lognormal(0, SPEED_SPREAD)), SLOWEST_HZ, FASTEST_HZ))
     if not original.spec.program.names_electrodes:
+        if len(samples) == 1 and not original.episodes and random.random() < NEIGHBOURED_SHARE:
+            samples = _with_neighbours(samples[0], drive.rate_hz, random)
         samples = samples[random.permutation(len(samples))[: random.choice([1, 2, 2, 3, len(samples)])]]
     if not original.sign_only:
         lost = ~np.isfinite(samples)
@@ -106,8 +109,18 @@ def _copy(drive: Drive, samples: Microvolts, start_s: float, original: Example, 
         samples[lost[: len(samples)]] = np.nan
     records = make_frontend(Plan(original.spec, rate_hz), range(len(samples))).push(samples)
     labels = _moved(drive.labels, start_s, samples.shape[1] / drive.rate_hz, drive.rate_hz / rate_hz)
-    electrodes = original.electrodes[: len(samples)]
+    electrodes = (original.electrodes * len(samples))[: len(samples)]
     return example_of(replace(drive, labels=labels), original.spec, electrodes, b"".join(records))
+
+
+def _with_neighbours(row: Microvolts, rate_hz: float, random: Random) -> Microvolts:
+    """Several electrodes are steadier than one, and that must not tell a headset from a sleep laboratory.
+
+    A neighbour is partly the same signal, and partly that of a window earlier.
+    """
+    shared, row = random.uniform(0.3, 0.85), row - np.nanmedian(row)
+    earlier = (np.roll(row, round(seconds * rate_hz)) for seconds in NEIGHBOURS_LAG_S)
+    return np.array([row, *(shared * row + math.sqrt(1 - shared**2) * each for each in earlier)])
 
 
 def _moved(labels: Sequence[Label], start_s: float, length_s: float, stretch: float) -> tuple[Label, ...]:

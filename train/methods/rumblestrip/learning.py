@@ -1,7 +1,7 @@
 """Training one output on bags of hops. A bag counts by its largest logit, as one such hop raises an alarm."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import jax
@@ -16,8 +16,6 @@ from train.methods.examples import Example, Floats, Mask
 from train.methods.network import FloatNetwork
 
 BATCH = 576  # bags; it is fixed, so that the step is compiled once
-LEARNING_RATE = 0.015
-WEIGHT_DECAY = 0.035
 STRICT_SHARE = 1 / 3  # of the steps forgive nothing: forgiving from the first would teach it silence
 
 Indices = NDArray[np.intp]
@@ -40,6 +38,21 @@ class Lesson(NamedTuple):
     """From 0, where every bag weighs the same, to 1, where every driver does."""
 
 
+class Course(NamedTuple):
+    """All that one output is taught."""
+
+    lessons: tuple[Lesson, ...]
+    learning_rate: float
+    weight_decay: float
+    rising: tuple[str, ...]
+    """The logit never falls as a feature of one of these names or kinds rises, whatever the labels say."""
+    falling: tuple[str, ...] = ()
+
+    def directions(self, names: Sequence[str]) -> Floats:
+        known = dict.fromkeys(self.rising, 1.0) | dict.fromkeys(self.falling, -1.0)
+        return for_each(names, known, 0)
+
+
 class Prepared(NamedTuple):
     original: Example
     copies: tuple[Example, ...]
@@ -50,6 +63,7 @@ class Bags:
 
     def __init__(self, prepared: Sequence[Prepared]) -> None:
         self._examples = [example for each in prepared for example in (each.original, *each.copies)]
+        self.names = self._examples[0].spec.features
         self._features = np.concatenate([each.features for each in self._examples])
         self._usable = np.concatenate(
             [each.sighted & (each.times_s > each.spec.window_s + SIGHT_S) for each in self._examples]
@@ -93,6 +107,11 @@ class Bags:
         return round(lesson.length_s / self._examples[0].hop_s)
 
 
+def for_each(names: Sequence[str], values: Mapping[str, float], otherwise: float) -> Floats:
+    """Each feature's value, by its own name or else by its kind's."""
+    return np.array([values.get(name, values.get(name.partition(":")[0], otherwise)) for name in names])
+
+
 def within(mask: Mask, length_s: float, hop_s: float) -> Indices:
     """Bags that lie wholly in `mask`, each overlapping the last by half."""
     length, below = round(length_s / hop_s), np.concatenate([[0], mask.cumsum()])
@@ -102,32 +121,30 @@ def within(mask: Mask, length_s: float, hop_s: float) -> Indices:
 def train(
     start: FloatNetwork,
     bags: Bags,
-    lessons: Sequence[Lesson],
+    course: Course,
     blur: Floats,
     steps: int,
     random: np.random.Generator,
-    rising: Mask,
     pull: float = 0.0,
 ) -> FloatNetwork:
-    """`blur` is the noise added to each feature, or NaN to hide it. `pull` holds the weights near `start`.
-
-    The logit never falls as a `rising` feature rises.
-    """
-    taught = [(each, starts) for each in lessons if (starts := bags.draw(each, steps, random)) is not None]
+    """`blur` is the noise added to each feature, or NaN to hide it. `pull` holds the weights near `start`."""
+    drawn = ((each, bags.draw(each, steps, random)) for each in course.lessons)
+    taught = [(each, starts) for each, starts in drawn if starts is not None]
     counts = [lesson.drawn for lesson, _ in taught]
     columns = [(1 if each.alarm else -1, each.weight / each.drawn, each.forgiven) for each, _ in taught]
     signs, weights, forgiven = _padded(np.repeat(columns, counts, axis=0)).T
     shown, blur = np.isfinite(blur), np.nan_to_num(blur)
     network = anchor = FloatNetwork(*(np.float32(part) for part in start))  # type: ignore[arg-type]
     state, sides = ADAM.init(network), np.sign(start.output_weights)
-    for step, rate in enumerate(LEARNING_RATE * (1 + np.cos(np.pi * np.arange(steps) / steps)) / 2):
+    directions, decay = sides.T * course.directions(bags.names), 0.0 if pull else course.weight_decay
+    for step, rate in enumerate(course.learning_rate * (1 + np.cos(np.pi * np.arange(steps) / steps)) / 2):
         inputs = _padded(np.vstack([bags.peaks(lesson, starts[step], network) for lesson, starts in taught]))
         inputs = (inputs + blur * random.standard_normal(inputs.shape, np.float32)) * shown
         batch = inputs.astype(np.float32), signs, weights, forgiven * (step >= STRICT_SHARE * steps)
-        network, state = _step(network, state, anchor, batch, rate, pull)
+        network, state = _step(network, state, anchor, batch, rate, pull, decay)
         network = FloatNetwork(*map(np.array, network))
         network.output_weights[network.output_weights * sides < 0] = 0
-        network.hidden_weights[rising & (network.hidden_weights * sides.T < 0)] = 0
+        network.hidden_weights[network.hidden_weights * directions < 0] = 0
     return FloatNetwork(*(part.astype(float) for part in network))
 
 
@@ -136,7 +153,7 @@ def _padded(rows: Floats) -> Floats:
 
 
 @jax.jit
-def _step(network: Any, state: Any, anchor: Any, batch: Any, rate: float, pull: float) -> Any:
+def _step(network: Any, state: Any, anchor: Any, batch: Any, rate: float, pull: float, decay: float) -> Any:
     inputs, signs, weights, forgiven = batch
 
     def loss(network: FloatNetwork) -> Any:
@@ -146,6 +163,5 @@ def _step(network: Any, state: Any, anchor: Any, batch: Any, rate: float, pull: 
         return pull * strayed - weights @ jnp.log(forgiven + (1 - forgiven) * right + 1e-9)
 
     changes, state = ADAM.update(jax.grad(loss)(network), state)
-    decays = WEIGHT_DECAY * (pull == 0) * jnp.array([1, 0, 1, 0])  # not the biases
-    parts = zip(network, changes, decays, strict=True)
-    return FloatNetwork(*(part - rate * (change + decay * part) for part, change, decay in parts)), state
+    parts = zip(network, changes, (decay, 0, decay, 0), strict=True)  # not the biases
+    return FloatNetwork(*(part - rate * (change + own * part) for part, change, own in parts)), state

@@ -11,9 +11,9 @@ from edge.signal.spec import STEPS_PER_OCTAVE
 from train.methods.examples import Example, Floats
 from train.methods.network import FloatNetwork
 from train.methods.rumblestrip.features import OCTAVES_PER_UNIT, SWITCH
-from train.methods.rumblestrip.learning import Indices, Lesson, within
+from train.methods.rumblestrip.learning import Course, Indices, Lesson, for_each, within
 
-EYES_UNITS, SLEEP_UNITS = 16, 12
+EYES_UNITS, SLEEP_UNITS = 16, 16
 START_WEIGHT = 0.15  # the size of the random ones
 START_LOGIT = -4.0
 
@@ -30,9 +30,9 @@ PLAIN_ALPHA, PLAIN_OCTAVES, DOUBTED_S = "largest rise: 4 s", 3.5, 8.0
 EYES_BLUR = {
     **dict.fromkeys(("alpha peak", "largest rise", "mean rise", "share", "several electrodes"), 0.15),
     **dict.fromkeys(("change now", "change"), 0.15),
+    **dict.fromkeys(("steady rise", "steady power", "earlier rise"), 0.2),
     **{"usual": 0.25, "alpha peak: usual": 0.25, "alpha peak: spread": 0.25, "alpha peak: frequency": 0.4},
-    **{"wander": 0.4, "tilt": 0.5, "sign only": 0.0},
-    **{"tilt: low beta": np.nan, "tilt: high beta": np.nan},  # a tone there would hide a closure
+    **{"wander": 0.4, "sign only": 0.0},
 }
 # These drift from their start for minutes. In short recordings whose drowsy part always comes last, that
 # clock alone would tell the classes apart.
@@ -41,26 +41,24 @@ SETTLING = (
     "usual",
 )
 SETTLED_S = 600.0
-# More of these must never lower the score for eyes closed, whatever the labels say.
-RISING = (
+MORE_ALPHA = (
     *(f"alpha peak: {span}" for span in ("now", "0.6 s", "1.5 s", "4 s", "15 s", "60 s")),
     *(f"largest rise: {span}" for span in ("now", "0.6 s", "1.5 s", "4 s")),
     *(f"{kind}: alpha" for kind in ("change now", "change", "tilt", "wander")),
-    *("share: now", "share: 2 s", "share: rule"),
+    *("share: now", "share: 2 s", "share: rule", "steady rise", "steady power"),
 )
 SLEEP_BLUR = {
-    **{"shape": 0.12, "slow shape": 0.12, "wander": 0.12, "sign only": 0.0},
-    **{"had alpha": 0.2, "largest rise": 0.2, "tilt": 0.3},
-    # One sleep laboratory's recorder leaves a line here, which would give it away.
-    **{"shape: 21.5-25 Hz": np.nan, "slow shape: 21.5-25 Hz": np.nan, "largest rise: 200 s": np.nan},
+    **dict.fromkeys(("shape", "slow shape", "floor", "tilt"), 0.3),
+    **{"spindles": 0.4, "wander": 0.6, "sign only": 0.0},
+    **{"had alpha": 0.2, "largest rise": 0.2, "largest rise: 200 s": np.nan},
 }
 
-# Untrained, eyes closed is this rule: alpha 3 octaves above the driver's usual, over 1.5 s.
-RULE = {"alpha peak: 1.5 s": 1.0, "alpha peak: usual": 0.5, "change: flanks": 0.5}
-RULE_KNEE, RULE_LOGITS = 1.5, 2.0
-PLAIN_PROMINENCE = 4.7
+# Untrained, eyes closed is this rule: alpha 3 octaves above the driver's usual, over a second.
+RULE = {"steady rise: 1 s": 0.5}
+RULE_KNEE, RULE_LOGITS = 1.0, 2.0
+PLAIN_PROMINENCE, PLAIN_LOGITS = 6.2, 4.0
 # A signal that holds only signs has no amplitude, so alpha's share counts for more there.
-SIGN_RULE_LOGITS = 6.0
+SIGN_RULE_LOGITS = 9.0
 SIGN_RULE_FLOOR = -1.5
 
 
@@ -124,22 +122,22 @@ EYES_LESSONS = (
     Lesson(partial(_alert, 3), 3, alarm=False, weight=18, forgiven=0.01, drawn=288, evenness=0.25),
 )
 SLEEP_LESSONS = (
-    REOPENING._replace(weight=3.0),
-    Lesson(partial(_staged, "N1"), 1, alarm=True, weight=0.12, forgiven=0.08, drawn=16),
-    Lesson(partial(_staged, "N2"), 1, alarm=True, weight=0.55, forgiven=0.02, drawn=48),
-    Lesson(partial(_staged, "N3"), 1, alarm=True, weight=0.3, forgiven=0.01, drawn=32),
-    Lesson(partial(_staged, "REM"), 1, alarm=True, weight=0.04, forgiven=0.08, drawn=8),
+    REOPENING._replace(length_s=9, weight=3.0),  # alpha gives way here too, but not to sleep
+    Lesson(partial(_staged, "N1"), 1, alarm=True, weight=0.06, forgiven=0.08, drawn=16),
+    Lesson(partial(_staged, "N2"), 1, alarm=True, weight=0.55, forgiven=0.05, drawn=48, evenness=0.2),
+    Lesson(partial(_staged, "N3"), 1, alarm=True, weight=0.6, forgiven=0.003, drawn=32),
     Lesson(_just_asleep, 1.5, alarm=True, weight=0.35, forgiven=0.03, drawn=32, evenness=0.8),
     # Wake in bed and closed eyes may alarm, but not as sleep.
     Lesson(partial(_staged, "W"), 1, alarm=False, weight=0.2, forgiven=0.05, drawn=40),
     Lesson(_held_closed, 1, alarm=False, weight=0.5, forgiven=0.02, drawn=32),
-    Lesson(partial(_alert, 1), 1, alarm=False, weight=20, forgiven=0.002, drawn=320, evenness=0.45),
+    Lesson(partial(_alert, 4), 4, alarm=False, weight=12, forgiven=0.002, drawn=200, evenness=0.2),
 )
+EYES = Course(EYES_LESSONS, learning_rate=0.007, weight_decay=0.1, rising=MORE_ALPHA)
+SLEEP = Course(SLEEP_LESSONS, learning_rate=0.01, weight_decay=0.07, rising=("spindles",), falling=("floor",))
 
 
 def blur_of(names: Sequence[str], octaves: Mapping[str, float]) -> Floats:
-    found = [octaves.get(name, octaves.get(name.partition(":")[0], np.nan)) for name in names]
-    return np.array([each / OCTAVES_PER_UNIT for each in found])
+    return for_each(names, octaves, np.nan) / OCTAVES_PER_UNIT
 
 
 def eyes_blur(names: Sequence[str], examples: Sequence[Example]) -> Floats:
@@ -159,14 +157,10 @@ def alpha_rule(names: Sequence[str]) -> FloatNetwork:
 
 
 def plain_alpha_rule(names: Sequence[str]) -> FloatNetwork:
-    """Alpha this far above its flanks counts even where it has been there from the start."""
-    weights = {"alpha peak: 0.6 s": 0.5, "alpha peak: 1.5 s": 0.5, "alpha peak: usual": 1.0}
-    return _unit(names, weights, -PLAIN_PROMINENCE, 2 * RULE_LOGITS, 0)
-
-
-def reopening_rule(names: Sequence[str]) -> FloatNetwork:
-    """Without training, this ends the alpha rule's alarm once the newest window has lost its alpha."""
-    return _unit(names, {"alpha peak: 1.5 s": 1.0, "alpha peak: now": -1.0}, -1.0, -RULE_LOGITS, 0)
+    """Alpha this far above its flanks counts even where it has been there from the start, or crept in."""
+    spans = {"0.6 s": 0.4, "1.5 s": 0.6, "60 s": 0.4, "usual": 1.3}
+    weights = {f"alpha peak: {span}": weight for span, weight in spans.items()}
+    return _unit(names, weights, -PLAIN_PROMINENCE, PLAIN_LOGITS, 0)
 
 
 def sign_rule(names: Sequence[str]) -> FloatNetwork:

@@ -19,14 +19,14 @@ from train.methods.method import Detector, Method, Options
 from train.methods.network import FloatNetwork, side_by_side, summed
 from train.methods.quantise import LOGIT_SCALE, dequantise, quantise
 from train.methods.rumblestrip import outputs
-from train.methods.rumblestrip.copies import copies_of
+from train.methods.rumblestrip.copies import Random, copies_of
 from train.methods.rumblestrip.features import design_spec
 from train.methods.rumblestrip.learning import Bags, Prepared, train
 from train.methods.signal_path import WINDOW_S
 from train.methods.tflite import from_flatbuffer, to_flatbuffer
 from train.methods.thresholds import choose_caution, choose_threshold
 
-STEPS = (150, 1000)  # the fewest and the most
+STEPS = (150, 1500)  # the fewest and the most
 STEPS_PER_HOUR = 200
 SCARCE_S = 1800.0  # of alert time; with less, a free network learns the noise by heart
 PULL = 0.02  # towards the start, for scarce data and for one driver
@@ -35,7 +35,7 @@ PERSONAL_BLUR = 0.1
 # False alarms an hour, on the training drivers. Those who are left out get more.
 BUDGETS = {"low": 0.2, "normal": 0.4, "high": 1.3}
 EYES_BUDGET, SIGN_ONLY_BUDGET, SLEEP_BUDGET = BUDGETS["normal"], 1.6, 0.3
-SLEEP_MARGIN = 0.5  # logits, since an unseen amplifier moves the spectrum's shape
+SLEEP_MARGIN = 1.25  # logits, since an unseen amplifier moves the spectrum's shape
 SENSITIVITY_GAP = (0.75, 2.0)  # logits from normal
 RANGE_EVERY = 8  # one hop in so many sets the int8 ranges
 
@@ -60,9 +60,11 @@ class Rumblestrip(Method[Prepared]):
     def fit(self, prepared: Sequence[Prepared]) -> Detector:
         examples = [each.original for each in prepared]
         _check_signal(examples)
-        network, limits = self._learn(Bags(prepared), examples, np.random.default_rng(self.seed))
+        network, limits = self._learn(prepared, np.random.default_rng(self.seed))
         logits = [network.logits(each.features) for each in examples]
-        curve = _curve(network, _intact(examples) or examples)
+        intact = _intact(examples)
+        pairs = zip(examples, logits, strict=True)
+        curve = pooled([drive_curve(each, own) for each, own in pairs if not (intact and each.sign_only)])
         low, high = (choose_threshold(curve, BUDGETS[name]) for name in ("low", "high"))
         thresholds = Thresholds(
             low=_score_below(np.clip(low, *SENSITIVITY_GAP)),
@@ -84,23 +86,24 @@ class Rumblestrip(Method[Prepared]):
         hours = sum(len(each.features) * each.hop_s for each in examples) / 3600
         return int(np.clip(STEPS_PER_HOUR * hours, *STEPS)) if self.steps is None else self.steps
 
-    def _learn(
-        self, bags: Bags, examples: Sequence[Example], random: np.random.Generator
-    ) -> tuple[FloatNetwork, list[str]]:
+    def _learn(self, prepared: Sequence[Prepared], random: Random) -> tuple[FloatNetwork, list[str]]:
+        examples = [each.original for each in prepared]
         names, steps, limits = self.spec.features, self._steps(examples), []
         scarce = sum(each.alert.sum() * each.hop_s for each in examples) < SCARCE_S
-        eyes = outputs.alpha_rule(names)
+        eyes, intact = outputs.alpha_rule(names), _intact(examples)
         if any(each.episodes for each in examples):
-            blur = outputs.eyes_blur(names, examples)
+            # Beside intact episodes, sign-only ones blunt it, and teach it nothing that their rule lacks.
+            enough = any(each.episodes for each in intact)
+            taught = [each for each in prepared if not (enough and each.original.sign_only)]
+            blur = outputs.eyes_blur(names, [each.original for each in taught])
             start = summed(eyes, outputs.untrained(blur, outputs.EYES_UNITS - 1, random))
-            start, rising = start._replace(output_bias=eyes.output_bias), np.isin(names, outputs.RISING)
-            eyes = train(start, bags, outputs.EYES_LESSONS, blur, steps, random, rising, PULL * scarce)
+            start = start._replace(output_bias=eyes.output_bias)
+            eyes = train(start, Bags(taught), outputs.EYES, blur, steps, random, PULL * scarce)
         else:
-            eyes = summed(eyes, outputs.reopening_rule(names))
             limits.append(NO_EPISODES)
 
         signs = [each for each in examples if each.sign_only and each.alert.any()]
-        if not (intact := _intact(examples)):
+        if not intact:
             limits.append(ONLY_SIGNS)
         threshold = choose_threshold(_curve(eyes, intact or signs), EYES_BUDGET)
         eyes = eyes.shifted(max(0, threshold) if scarce or NO_EPISODES in limits else threshold)
@@ -115,7 +118,7 @@ class Rumblestrip(Method[Prepared]):
             return eyes, [*limits, NO_SLEEP]
         blur = outputs.blur_of(names, outputs.SLEEP_BLUR)
         start = outputs.untrained(blur, outputs.SLEEP_UNITS, random)
-        asleep = train(start, bags, outputs.SLEEP_LESSONS, blur, steps, random, np.isin(names, ()))
+        asleep = train(start, Bags(prepared), outputs.SLEEP, blur, steps, random)
         return side_by_side(eyes, _raised_to(SLEEP_BUDGET, asleep.shifted(SLEEP_MARGIN), examples)), limits
 
 
@@ -125,20 +128,18 @@ class Personal(Rumblestrip):
 
     base: FloatNetwork
 
-    def _learn(
-        self, bags: Bags, examples: Sequence[Example], random: np.random.Generator
-    ) -> tuple[FloatNetwork, list[str]]:
+    def _learn(self, prepared: Sequence[Prepared], random: Random) -> tuple[FloatNetwork, list[str]]:
+        examples, bags = [each.original for each in prepared], Bags(prepared)
         taught = [
-            (outputs.EYES_LESSONS, EYES_BUDGET, any(each.episodes for each in examples)),
-            (outputs.SLEEP_LESSONS, SLEEP_BUDGET, any(each.asleep.any() for each in examples)),
+            (outputs.EYES, EYES_BUDGET, any(each.episodes for each in examples)),
+            (outputs.SLEEP, SLEEP_BUDGET, any(each.asleep.any() for each in examples)),
         ]
         networks = []
-        for which, (lessons, budget, labelled) in enumerate(taught[: len(self.base.output_bias)]):
+        for which, (course, budget, labelled) in enumerate(taught[: len(self.base.output_bias)]):
             network = self.base.output(which)
             if labelled:
                 blur = np.full(len(self.spec.features), PERSONAL_BLUR)
-                rising = np.isin(self.spec.features, () if which else outputs.RISING)
-                network = train(network, bags, lessons, blur, self._steps(examples), random, rising, PULL)
+                network = train(network, bags, course, blur, self._steps(examples), random, PULL)
             networks.append(_raised_to(budget, network, examples))
         return side_by_side(*networks), [NO_SLEEP] * (len(networks) == 1)
 
