@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edge.alarm.policy import Policy
 from edge.alarm.states import ALARMS, State
 from train.methods.curves import count_false_alarms
 from train.methods.examples import Episode, Example, Floats, Mask
@@ -45,11 +44,8 @@ class Tally(NamedTuple):
 
 
 def play(example: Example, scores: Floats, threshold: float, caution: float) -> States:
-    policy = Policy(example.spec.hop_s, example.spec.window_s, threshold, caution)
-    hops = zip(example.times_s.tolist(), scores.tolist(), example.sighted.tolist(), strict=True)
     codes = {state: code for code, state in enumerate(STATES)}
-    decisions = (policy.see(t, score) if seen else policy.miss(t, "blind") for t, score, seen in hops)
-    return np.array([codes[decision.state] for decision in decisions], np.int8)
+    return np.array([codes[state] for state in example.states(scores, threshold, caution)], np.int8)
 
 
 def in_state(states: States, *wanted: State) -> Mask:

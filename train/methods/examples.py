@@ -14,6 +14,7 @@ from edge.alarm.policy import Policy
 from edge.alarm.states import State
 from edge.errors import InputError
 from edge.model.choice import choose_rows
+from edge.signal.contact import MISLEADING, Contact
 from edge.signal.frontend import make_frontend, unpack
 from edge.signal.plan import Plan
 from edge.signal.spec import FeatureSpec
@@ -57,6 +58,7 @@ class Example:
     features: Features
     sighted: Mask
     """Some electrode is usable."""
+    contacts: NDArray[np.int8]
     alert: Mask
     drowsy: Mask
     stages: Mapping[str, Mask]
@@ -71,9 +73,20 @@ class Example:
     @cached_property
     def watching(self) -> Mask:
         """The state is neither starting nor fault, whatever the scores."""
-        policy = Policy(self.hop_s, self.spec.window_s, threshold=1, caution_threshold=1)
-        states = (policy.see(0, 0) if seen else policy.miss(0, "blind") for seen in self.sighted.tolist())
-        return np.array([decision.state is State.OK for decision in states], bool)
+        return np.array([state is State.OK for state in self.states(np.zeros(len(self.sighted)), 1, 1)], bool)
+
+    def states(self, scores: Floats, threshold: float, caution: float) -> Iterator[State]:
+        """The policy is told what Monitor would tell it."""
+        policy = Policy(self.hop_s, self.spec.window_s, threshold, caution)
+        before, misled = [Contact.SETTLING.value] * len(self.electrodes), False
+        columns = self.times_s, scores, self.sighted, self.contacts
+        for t, score, seen, now in zip(*(column.tolist() for column in columns), strict=True):
+            if not seen and now != before:
+                misled = any(a == Contact.GOOD and b in MISLEADING for a, b in zip(before, now, strict=True))
+                if Contact.VIBRATION in now:
+                    policy.doubt(t)
+            before = now
+            yield (policy.see(t, score) if seen else policy.miss(t, "blind", misled)).state
 
     @property
     def asleep(self) -> Mask:
@@ -115,6 +128,7 @@ def example_of(drive: Drive, spec: FeatureSpec, electrodes: Sequence[str], recor
         spec=spec,
         features=hops.features.copy(),
         sighted=hops.sighted.copy(),
+        contacts=hops.contacts.copy(),
         alert=_mask(alert_spans(drive), spec.hop_s, count),
         drowsy=_mask(drowsy_spans(drive), spec.hop_s, count),
         stages={

@@ -40,7 +40,9 @@ SENSITIVITY_GAP = (0.75, 2.0)  # logits from normal
 RANGE_EVERY = 8  # one hop in so many sets the int8 ranges
 
 NO_EPISODES = "Its data had no closed eyes, reports or drowsy time, so a fixed alpha rule stands in for them."
-NO_SLEEP = "Its data had no sleep stages, so it has no output for sleep and may call a sleeping driver ok."
+NO_SLEEP = (
+    "Its data had no N1, N2 or N3 sleep, so it has no output for sleep and may call a sleeping driver ok."
+)
 ONLY_SIGNS = "All its alert time held only signs, so its threshold for an intact signal is a guess."
 
 
@@ -114,7 +116,7 @@ class Rumblestrip(Method[Prepared]):
             threshold = choose_threshold(_curve(eyes.shifted(-floor), signs), SIGN_ONLY_BUDGET)
             eyes = summed(eyes, outputs.sign_offset(names, floor - threshold))
 
-        if not any(each.asleep.any() for each in examples):
+        if not _teach_sleep(examples):
             return eyes, [*limits, NO_SLEEP]
         blur = outputs.blur_of(names, outputs.SLEEP_BLUR)
         start = outputs.untrained(blur, outputs.SLEEP_UNITS, random)
@@ -132,7 +134,7 @@ class Personal(Rumblestrip):
         examples, bags = [each.original for each in prepared], Bags(prepared)
         taught = [
             (outputs.EYES, EYES_BUDGET, any(each.episodes for each in examples)),
-            (outputs.SLEEP, SLEEP_BUDGET, any(each.asleep.any() for each in examples)),
+            (outputs.SLEEP, SLEEP_BUDGET, _teach_sleep(examples)),
         ]
         networks = []
         for which, (course, budget, labelled) in enumerate(taught[: len(self.base.output_bias)]):
@@ -162,6 +164,11 @@ def _intact(examples: Sequence[Example]) -> list[Example]:
     """Those that are not sign-only, provided that they hold alert time."""
     intact = [each for each in examples if not each.sign_only]
     return intact if any(each.alert.any() for each in intact) else []
+
+
+def _teach_sleep(examples: Sequence[Example]) -> bool:
+    """REM alone does not: it looks too much like quiet wake."""
+    return any(each.stages.keys() & {"N1", "N2", "N3"} for each in examples)
 
 
 def _curve(network: FloatNetwork, examples: Sequence[Example]) -> Curve:
