@@ -37,6 +37,8 @@ INTERFERENCES = {
     "a railway's 16.7 Hz, 100 µV": ("tone", 100, 16.7),
     "50 µV of seat bounce": ("sway", 50, 0),
 }
+SLEEP_INTERFERENCES = {title: each for title, each in INTERFERENCES.items() if each[0] in ("tone", "sway")}
+SLEEP_INTERFERENCES["4 µV of hiss"] = "hiss", 4, 0
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,17 @@ def harder_trials(trials: Sequence[Trial], own: Sequence[Sequence[Drive]]) -> No
         print(f"closure {number + 1} of 50 s: in alarm for {np.mean(on):.0%}")
 
 
+def disturbed_sleep(trials: Sequence[Trial], own: Sequence[Sequence[Drive]]) -> None:
+    for title, recipe in SLEEP_INTERFERENCES.items():
+        outcomes = []
+        for trial, drives in zip(trials, own, strict=True):
+            nights = [each for each in drives if each.dataset == "sleep-ucddb"]
+            outcomes += try_detector(
+                trial.detector, [replace(each, signal=Disturbed(each.signal, recipe)) for each in nights]
+            )
+        show(title, outcomes)
+
+
 def main(data: Path, folder: Path | None = None) -> None:
     warnings.simplefilter("ignore")
     drives = paired(load_drives([data]))
@@ -127,7 +140,9 @@ def main(data: Path, folder: Path | None = None) -> None:
     show("unseen people", outcomes_of(unseen))
     show("whole set left out", outcomes_of(trials[len(folds) : -len(folds)]))
     show("untrained", outcomes_of(trials[-len(folds) :]))
-    harder_trials(unseen, [[drives[i] for i in fold.test] for fold in folds])
+    own = [[drives[i] for i in fold.test] for fold in folds]
+    harder_trials(unseen, own)
+    disturbed_sleep(unseen, own)
     if folder:
         (folder / "evaluate.json").write_text(json.dumps(beside_baselines(unseen, 0, lambda _: None)))
 
