@@ -16,6 +16,7 @@ START_GRACE_S = 1.0  # an amplifier's start-up transient can take this much long
 SIGHT_S = 1.0  # of unbroken good signal end a start or a fault...
 DISTRUST_S = 2.0  # ...and up to this much more after a bad signal, so that glimpses do not
 SHAKE_SHOWS_S = 1.5
+MISLED_S = 20.0  # a tone, or a signal from no head, can pass for EEG this long
 
 PATCHY_WITHIN_S = 60.0  # spells of blindness, each too short to be told, are judged over this long...
 PATCHY_S = 25.0  # ...and are a fault when they add up to more than this...
@@ -66,6 +67,7 @@ class Policy:
         self._onsets_t = deque([-math.inf] * RETURNS, maxlen=RETURNS)
         self._urgent: Sound | None = None  # of an alarm that a fault cut short
         self._mean_score, self._mean_gain, self._cautious = 0.0, hop_s / CAUTION_MEMORY_S, False
+        self._earlier_means = deque([0.0], maxlen=round(MISLED_S / hop_s))
         self._told_t = -math.inf
         self._sound = Sound.SILENT
         self._snoozed, self._snooze_ends_t = Sound.SILENT, -math.inf
@@ -85,6 +87,7 @@ class Policy:
             self._unable = self._urgent = None
         capped = score if score < CAUTION_CAP else CAUTION_CAP
         self._mean_score += (capped - self._mean_score) * self._mean_gain
+        self._earlier_means.append(self._mean_score)
         self._cautious = t >= CAUTION_EARLIEST_S and self._mean_score >= self._caution_threshold * (
             CAUTION_RELEASE if self._cautious else 1.0
         )
@@ -101,12 +104,13 @@ class Policy:
     def miss(self, t: float, reason: str | None, misled: bool = False) -> Decision:
         """No electrode is usable; `reason` is None while they only settle. An alarm goes on meanwhile.
 
-        `misled` says that the last seconds were no EEG either: the fault is overdue, and an alarm was false.
+        `misled` says that the last seconds were no EEG either: the fault is overdue, and their scores false.
         """
         self._sight_s = 0.0
         self._count(missed=True)
         if misled:
             self._blind_s, self._alarm = max(self._blind_s, self._blind_limit_s), None
+            self._mean_score = min(self._mean_score, self._earlier_means[0])
         if reason or self._unable is not State.FAULT:
             self._blind_s = min(self._blind_s + self._hop_s, self._blind_limit_s + DISTRUST_S)
         self._unable_reason = reason or self._unable_reason

@@ -200,3 +200,20 @@ def test_a_warning_that_is_already_dying_away_does_not_become_an_emergency():
 
 def test_vibration_withdraws_only_an_alarm_that_it_may_have_raised():
     assert (_after([0.9] * 4, Policy.doubt), _after([0.9] * 12, Policy.doubt)) == ("ok", "warning")
+
+
+@pytest.mark.parametrize(
+    ("scores", "misled", "state"),
+    [
+        ([0.0] * 600 + [0.9] * 72, False, "caution"),
+        ([0.0] * 600 + [0.9] * 72, True, "ok"),
+        ([0.3] * 600 + [0.9] * 72, True, "caution"),
+    ],
+)
+def test_scores_from_what_proves_to_be_no_eeg_bring_no_caution_and_undo_none(scores, misled, state):
+    policy, times = Policy(0.25, 2.0, 0.5, 0.025), (hop / 4 for hop in range(1, 999))
+    for score in scores:
+        policy.see(next(times), score)
+    for _ in range(40):
+        policy.miss(next(times), "a tone", misled)
+    assert [policy.see(next(times), 0.0) for _ in range(20)][-1].state == state
