@@ -3,6 +3,8 @@ from html import escape
 
 import pytest
 
+from train.methods.rumblestrip.outputs import MORE_ALPHA
+
 ODD_DRIVER = "<script>$\\x$&amp;"
 
 
@@ -27,7 +29,8 @@ def test_the_page_shows_the_printed_figures_and_every_drive(folder, answer, tmp_
     assert all(f"<strong>{count:,}</strong>" in page for count in ours["confusion"].values())
     assert page.count('alt="Episodes caught against false alarms') == 1
     assert page.count('aria-label="Spectrogram') == 3
-    assert "alpha" in re.search("AUC lost</th></tr></thead><tbody><tr><td>([^<]*)", page)[1]
+    foremost = re.search("AUC lost</th></tr></thead><tbody><tr><td>([^<]*)", page)[1]
+    assert foremost.startswith(MORE_ALPHA)
 
 
 def test_a_papers_page_sets_its_protocol_beside_unseen_drivers(folder, answer, tmp_path):

@@ -47,7 +47,7 @@ TYPICAL_SHARE = 0.235
 FULL_WEIGHT = 64  # of a hop in the baseline; one that may be a closure has 1, so that nothing stays stuck
 START_S, UNGATED_S, LEARNING_S, SETTLED_S = 3.0, 5.0, 600.0, 2400.0
 START_SPREAD = 0.45
-RELEASED_NAMES = {"6e1bc99b": "454d20bf"}  # drivers' files hold this very baseline under the second name
+RELEASED_NAMES = {"6e1bc99b": "454d20bf"}  # stored calibrations hold this baseline under the second name
 
 Named = dict[str, Formula]
 
@@ -157,9 +157,8 @@ def _shape_of(shape: Formula, tilt: Formula) -> Named:
         "spindles": burst.at_least(_octaves(0)).recent(gain_of(30)) * 30 - _octaves(1),
     }
     for span, levels in {"1.5 s": quick, "8 s": usual, "25 s": slow}.items():
-        features["floor: " + "|".join(f"{name} {span}" for name in FLOORS)] = levels.over(
-            "min", FLOORS.values()
-        )
+        each_floor = "|".join(f"{name} {span}" for name in FLOORS)
+        features[f"floor: {each_floor}"] = levels.over("min", FLOORS.values())
     return features
 
 
