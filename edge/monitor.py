@@ -15,7 +15,7 @@ from edge.errors import InputError, RumblestripWarning
 from edge.model.calibration import baseline_key, read_calibration, save_baseline, verdict_key
 from edge.model.choice import choose_rows
 from edge.model.folder import SENSITIVITIES, load_model
-from edge.signal.contact import MISLEADING, Contact, describe_blindness, describe_unused
+from edge.signal.contact import Contact, describe_blindness, describe_unused, was_misled
 from edge.signal.frontend import FLAGS, make_frontend
 from edge.signal.plan import Plan
 
@@ -171,9 +171,7 @@ class Monitor:
         self._blindness = describe_blindness(contacts)
         if not sighted and Contact.VIBRATION in codes:
             self._policy.doubt(self._t)
-        self._misled = any(
-            was == Contact.GOOD and now in MISLEADING for was, now in zip(before, codes, strict=True)
-        )
+        self._misled = was_misled(before, codes)
         self._depleted = bool(sighted) and 2 * codes.count(Contact.GOOD) <= len(codes)
         self._policy.remark = describe_unused(contacts) if sighted else ""
         if sign_only and not self._told_sign_only:

@@ -14,7 +14,7 @@ from edge.alarm.policy import Policy
 from edge.alarm.states import State
 from edge.errors import InputError
 from edge.model.choice import choose_rows
-from edge.signal.contact import MISLEADING, Contact
+from edge.signal.contact import Contact, was_misled
 from edge.signal.frontend import make_frontend, unpack
 from edge.signal.plan import Plan
 from edge.signal.spec import FeatureSpec
@@ -82,7 +82,7 @@ class Example:
         columns = self.times_s, scores, self.sighted, self.contacts
         for t, score, seen, now in zip(*(column.tolist() for column in columns), strict=True):
             if not seen and now != before:
-                misled = any(a == Contact.GOOD and b in MISLEADING for a, b in zip(before, now, strict=True))
+                misled = was_misled(before, now)
                 if Contact.VIBRATION in now:
                     policy.doubt(t)
             before = now
