@@ -3,7 +3,7 @@
 import math
 import statistics
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import count, cycle, islice
 from typing import Any, NamedTuple
@@ -39,10 +39,8 @@ class Case(NamedTuple):
 
 def time_in_turns(cases: Mapping[str, Case], seconds: float) -> dict[str, list[int]]:
     """The nanoseconds of each call, less the clock's own. They take turns; the first turn only warms up."""
-    feeds = {name: cycle(case.inputs) for name, case in cases.items()}
+    feeds = _warmed_up(cases)
     times_ns: dict[str, list[int]] = {name: [] for name in cases}
-    for name, case in cases.items():
-        _time_calls(case.call, list(islice(feeds[name], TURN_CALLS)))
     end_s = time.monotonic() + seconds
     while True:
         clock_ns = _clock_cost_ns()
@@ -55,10 +53,8 @@ def time_in_turns(cases: Mapping[str, Case], seconds: float) -> dict[str, list[i
 
 def time_cold(cases: Mapping[str, Case], seconds: float) -> dict[str, list[int]]:
     """The nanoseconds of single calls, each after the caches have been emptied and the process has slept."""
-    feeds = {name: cycle(case.inputs) for name, case in cases.items()}
+    feeds = _warmed_up(cases)
     times_ns: dict[str, list[int]] = {name: [] for name in cases}
-    for name, case in cases.items():
-        _time_calls(case.call, list(islice(feeds[name], TURN_CALLS)))
     lines = np.ones(EVICTING_BYTES, np.uint8)[::CACHE_LINE_BYTES]
     end_s = time.monotonic() + seconds
     while True:
@@ -78,6 +74,14 @@ def spread(name: str, times_ns: Sequence[int], unit: str) -> Figures:
         f"{name}.{statistic}_{unit}": value_ns / NS_PER[unit]
         for statistic, value_ns in zip(SPREAD, values_ns, strict=True)
     }
+
+
+def _warmed_up(cases: Mapping[str, Case]) -> dict[str, Iterator[Any]]:
+    """Each case's further inputs, after one turn that is not counted."""
+    feeds: dict[str, Iterator[Any]] = {name: cycle(case.inputs) for name, case in cases.items()}
+    for name, case in cases.items():
+        _time_calls(case.call, list(islice(feeds[name], TURN_CALLS)))
+    return feeds
 
 
 def _time_calls(call: Callable[[Any], object], inputs: list[Any]) -> list[int]:
