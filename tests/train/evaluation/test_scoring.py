@@ -140,10 +140,11 @@ def test_the_curve_is_what_the_policy_does_at_each_threshold(seed, gaps):
 
 
 @pytest.mark.parametrize(
-    "fault", [Episode("loose", 28, 12), Episode("tone", 48, 40), Episode("hiss", 48, 40)]
+    ("fault", "repeat_s"),
+    [(Episode("loose", 28, 12), 60), (Episode("tone", 48, 40), 100), (Episode("hiss", 48, 40), 100)],
 )
-def test_evaluation_decides_what_the_monitor_decides(fault):
-    simulated = SimulatedDriver([*STORY, fault], electrodes=["O1", "O2"], repeat_s=100)
+def test_evaluation_decides_what_the_monitor_decides(fault, repeat_s):
+    simulated = SimulatedDriver([*STORY, fault], electrodes=["O1", "O2"], repeat_s=repeat_s)
     samples = simulated.read(300)
     signal = SimpleNamespace(
         electrodes=["O1", "O2"],
@@ -155,7 +156,7 @@ def test_evaluation_decides_what_the_monitor_decides(fault):
     for level, states in outcome.states.items():
         live = Monitor(250, simulated.electrodes, sensitivity=level).push(samples)
         assert [STATES[code] for code in states] == [decision.state for decision in live]
-        assert len(set(states)) >= 5
+        assert len(set(states)) == 6
     seen = [(logit, each.score) for logit, each in zip(outcome.logits, live, strict=True) if each.score]
     assert [expit(logit) for logit, _ in seen] == pytest.approx([score for _, score in seen], abs=0.002)
 

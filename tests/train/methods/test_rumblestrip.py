@@ -85,6 +85,17 @@ def test_closures_that_are_labelled_alert_do_not_silence_it(drives):
     assert figures(fit([*drives[:2], *careless]))["caught"] == 6
 
 
+def test_more_alpha_never_lowers_the_score_for_eyes_closed(detector):
+    network = dequantise(from_flatbuffer(detector.flatbuffer)).output(0)
+    features = np.random.default_rng(0).integers(-60, 60, (500, len(detector.spec.features)))
+    for cue in outputs.MORE_ALPHA:
+        names = [name for name in detector.spec.features if cue in (name, name.partition(":")[0])]
+        assert names, cue
+        for name in names:
+            more = features + 30 * np.equal(detector.spec.features, name)
+            assert (network.logits(more) >= network.logits(features) - 1e-4).all(), name
+
+
 @pytest.mark.parametrize(
     ("output", "name", "direction"),
     [
