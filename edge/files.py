@@ -1,15 +1,16 @@
-"""Writing files so that a crash leaves the old content or the new, never half."""
+"""Writing files so that a crash leaves the old content or the new, never half; and private folders."""
 
 import os
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from edge.errors import InputError, RumblestripWarning
 
 OWNER_ONLY = 0o600
+PRIVATE_FOLDER = 0o700
 
 
 def write_whole(path: Path, content: bytes | str, mode: int = 0o644) -> None:
@@ -62,3 +63,21 @@ def replacing_folder(path: Path) -> Iterator[Path]:
     if standing_in_it:
         message = "the current folder was replaced by a new one. Enter it again with: cd ."
         warnings.warn(message, RumblestripWarning, stacklevel=3)
+
+
+def make_private_folder(folder: Path) -> None:
+    """Create what is missing of `folder`, for its owner only."""
+    if not folder.is_dir():
+        make_private_folder(folder.parent)
+        folder.mkdir(PRIVATE_FOLDER, exist_ok=True)
+        sync_folder(folder.parent)
+
+
+def sync_folder(folder: Path) -> None:
+    """Without this a power cut can lose a new file's name. Some file systems do not offer it."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

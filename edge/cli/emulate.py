@@ -13,8 +13,8 @@ from pathlib import Path
 from edge.cli.options import add_signal_flags, name_list, positive_number
 from edge.electrodes import pick
 from edge.errors import InputError
+from edge.printable import printable
 from edge.recordings import open_recording
-from edge.recordings.text import printable
 from edge.simulation.driver import SimulatedDriver
 from edge.simulation.faults import KINDS, FaultSchedule, parse_fault, spoil
 from edge.simulation.fitting import fit, wire

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from edge.cli.options import add_detector_flags
 from edge.files import OWNER_ONLY, write_whole
+from edge.printable import printable
 from edge.recordings import open_recording
-from edge.recordings.text import printable
 from edge.service import lines
 from edge.service.baselines import require_baseline
 from edge.service.models import make_monitor

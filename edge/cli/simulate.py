@@ -5,7 +5,7 @@ import json
 import shlex
 from pathlib import Path
 
-from edge.recordings.text import printable
+from edge.printable import printable
 from edge.tools.study import DRIVERS, WARNING, write_study
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from edge.errors import InputError
 from edge.files import OWNER_ONLY, write_whole
-from edge.recordings.text import printable
+from edge.printable import printable
 from edge.service.settings import load_settings
 from edge.service.trips.store import NAME, Stored
 from edge.tools.pages.chart import clock

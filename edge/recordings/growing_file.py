@@ -4,9 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from edge.files import OWNER_ONLY
-
-PRIVATE_FOLDER = 0o700
+from edge.files import OWNER_ONLY, sync_folder
 
 
 class GrowingFile:
@@ -16,7 +14,7 @@ class GrowingFile:
         self._descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, OWNER_ONLY)
         try:
             self.append(content)
-            _sync_folder(path.parent)
+            sync_folder(path.parent)
         except OSError:
             self.close()
             path.unlink(missing_ok=True)
@@ -41,21 +39,3 @@ class GrowingFile:
     def close(self) -> None:
         with suppress(OSError):
             os.close(self._descriptor)
-
-
-def make_private_folder(folder: Path) -> None:
-    """Create what is missing of `folder`, for its owner only."""
-    if not folder.is_dir():
-        make_private_folder(folder.parent)
-        folder.mkdir(PRIVATE_FOLDER, exist_ok=True)
-        _sync_folder(folder.parent)
-
-
-def _sync_folder(folder: Path) -> None:
-    """Without this a power cut can lose a new file's name. Some file systems do not offer it."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

@@ -12,8 +12,9 @@ from pathlib import Path
 
 from edge.errors import InputError
 from edge.files import OWNER_ONLY, write_whole
+from edge.printable import printable
 from edge.recordings.dialect import Dialect, is_comment
-from edge.recordings.text import listing, printable, read_text
+from edge.recordings.text import listing, read_text
 
 NAME = "labels.csv"
 FORMULA_STARTS = ("=", "+", "-", "@")

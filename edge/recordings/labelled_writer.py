@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 
 from edge.errors import InputError, RumblestripError
+from edge.files import make_private_folder
 from edge.recordings.bdf_writer import RECORD_COUNT_AT, BdfEncoder, lost_block
-from edge.recordings.growing_file import GrowingFile, make_private_folder
+from edge.recordings.growing_file import GrowingFile
 from edge.recordings.label_table import TableWriter
 from edge.recordings.recording import Floats
 

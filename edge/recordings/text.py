@@ -103,11 +103,6 @@ def encoding_of(content: bytes, *, whole: bool) -> str:
     return "utf-8" if valid >= broken else LEGACY_ENCODING
 
 
-def printable(text: str) -> str:
-    """A file's text without the control characters that a terminal would obey."""
-    return "".join(letter if letter.isprintable() else " " for letter in text).strip()
-
-
 def _visible(text: str) -> str:
     for character in filter(text.__contains__, _INVISIBLE):  # finding is much faster than replacing
         text = text.replace(character, "")

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from edge.background import Background
 from edge.errors import InputError, RumblestripError
+from edge.files import make_private_folder
 from edge.monitor import Monitor
-from edge.recordings.growing_file import make_private_folder
 from edge.service.notices import Notice
 from edge.service.settings import Settings
 

@@ -5,7 +5,7 @@ from typing import Self
 
 from edge.alarm.states import Decision
 from edge.background import STDERR, STDOUT, BackgroundWriter
-from edge.recordings.text import printable
+from edge.printable import printable
 from edge.service.causes import LaterCauses
 from edge.service.lines import StateLines
 from edge.service.loop import Observer

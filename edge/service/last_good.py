@@ -8,8 +8,7 @@ from pathlib import Path
 
 from edge.background import Background
 from edge.errors import InputError
-from edge.files import OWNER_ONLY, write_whole
-from edge.recordings.growing_file import make_private_folder
+from edge.files import OWNER_ONLY, make_private_folder, write_whole
 from edge.service.settings import SYSTEM_FILE, DamagedSettings, default_file, load_settings
 
 LAST_SAVE_S = 1.0

@@ -4,7 +4,7 @@ import argparse
 import json
 
 from edge.alarm.states import Decision, Sound, State
-from edge.recordings.text import printable
+from edge.printable import printable
 
 END_OF_RECORDING = "end of the recording"
 

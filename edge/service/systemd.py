@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import Self
 
 from edge.alarm.states import Decision
-from edge.recordings.text import printable
+from edge.printable import printable
 
 FEEDS_PER_PERIOD = 4
 STATUS_EVERY_S = 5.0  # for a reason that changes within one state

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from edge.files import write_whole
-from edge.recordings.text import printable
+from edge.printable import printable
 from edge.tools.pages.html import FAINT_INK, Html, aside, join, table, tag
 from train.datasets import Drive
 from train.report.tables import NONE, Table, percent, without_repeats

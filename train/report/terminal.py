@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.table import Column, Table
 from rich.text import Text
 
-from edge.recordings.text import printable
+from edge.printable import printable
 from train.evaluation.alarm_figures import Figures
 from train.report import tables
 

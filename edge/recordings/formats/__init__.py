@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import Any, TypeVar
 
 from edge.errors import InputError
-from edge.recordings.text import printable
+from edge.printable import printable
 
 Loaded = TypeVar("Loaded")
 

@@ -13,10 +13,11 @@ from pathlib import Path
 import numpy as np
 
 from edge.errors import InputError, warn
+from edge.printable import printable
 from edge.recordings import channels, units
 from edge.recordings.columns import Annotation, Batch, Columns, Floats, Hints, Layout
 from edge.recordings.formats.edf_header import Header, Records, Signal, is_edf, read_header
-from edge.recordings.text import LEGACY_ENCODING, printable
+from edge.recordings.text import LEGACY_ENCODING
 
 _CYTON_RAIL_UV, _UNICORN_RAIL_UV = 187_500, 750_000
 _LIST = re.compile(rb"([+-]\d{1,15}(?:\.\d*)?)(?:\x15(\d{1,15}(?:\.\d*)?)?)?\x14([^\0]*)")

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.errors import InputError, warn
+from edge.printable import printable
 from edge.recordings import limits
-from edge.recordings.text import encoding_of, open_bytes, printable
+from edge.recordings.text import encoding_of, open_bytes
 
 Records = NDArray[np.uint8]
 """Data records x their bytes."""

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from edge.errors import InputError
+from edge.printable import printable
 from edge.recordings.channels import could_be_eeg, named_eeg
 from edge.recordings.columns import Annotation, Batch, Columns, Hints, Layout
 from edge.recordings.formats import last_file, library
 from edge.recordings.limits import BLOCK_VALUES, LARGEST_VALUE, check_channels
-from edge.recordings.text import printable
 
 _KINDS = {  # by MNE's name: how the file begins, and what to call it
     "brainvision": (rb"\W{0,3}Brain ?Vision.{0,40}Header File", "a BrainVision recording"),

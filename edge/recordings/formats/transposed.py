@@ -9,6 +9,7 @@ import numpy as np
 
 from edge.electrodes import is_electrode
 from edge.errors import InputError
+from edge.printable import printable
 from edge.recordings.channels import SKIP, is_signal, named_eeg, rises
 from edge.recordings.columns import (
     TIME,
@@ -31,7 +32,7 @@ from edge.recordings.limits import (
     MOST_CHANNELS,
     check_channels,
 )
-from edge.recordings.text import printable, read_text, sniffed_text
+from edge.recordings.text import read_text, sniffed_text
 from edge.recordings.units import split_unit
 
 _FEWEST_SAMPLES = 32

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from edge.errors import InputError, warn
+from edge.printable import printable
 from edge.recordings.channels import SKIP, named_eeg
 from edge.recordings.columns import Batch, Columns, Hints, Layout, in_batches
 from edge.recordings.formats import last_file, library
 from edge.recordings.limits import check_channels
-from edge.recordings.text import printable
 
 Stream = dict[str, Any]
 

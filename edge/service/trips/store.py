@@ -7,7 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from edge.recordings.growing_file import GrowingFile, make_private_folder
+from edge.files import make_private_folder
+from edge.recordings.growing_file import GrowingFile
 
 NAME = re.compile(r"([0-9]{6,9})-([0-9]{4,9})\.(jsonl|bdf)")
 FILES_IN_CAP = 4  # a trip moves to a new file at this share, so an endless one keeps its newest part

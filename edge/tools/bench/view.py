@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from edge.recordings.text import printable
+from edge.printable import printable
 from edge.tools.bench.machine import Facts
 from edge.tools.bench.result import TABLES, Figures, Result, Table, Verdict
 from edge.tools.bench.workload import DRIVE_S

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from edge.model.calibration import Grade
-from edge.recordings.text import printable
+from edge.printable import printable
 from edge.signal.contact import Contact
 from edge.sources.source import Samples
 from edge.tools.calibrate.evidence import Evidence

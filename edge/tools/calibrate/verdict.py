@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from edge.electrodes import posterior
 from edge.errors import InputError
+from edge.files import make_private_folder
 from edge.model.calibration import Grade, Verdict, read_for_update
-from edge.recordings.growing_file import make_private_folder
 from edge.signal.contact import Contact, describe_blindness
 from edge.tools.calibrate.evidence import Evidence
 

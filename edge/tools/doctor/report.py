@@ -10,7 +10,7 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from edge.recordings.text import printable
+from edge.printable import printable
 from edge.signal.contact import Contact
 from edge.tools.doctor.contacts import Contacts
 

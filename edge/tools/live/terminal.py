@@ -14,7 +14,7 @@ from rich.text import Text
 from edge.alarm.states import Decision, State
 from edge.background import BACKLOG_LINES, LAST_WAIT_S, STDOUT, Background
 from edge.monitor import Monitor
-from edge.recordings.text import printable
+from edge.printable import printable
 from edge.service.lines import StateLines
 from edge.sources.source import Samples, Source
 from edge.tools.live.snapshot import GOOD, SETTLING, TRACE_UV, Snapshot

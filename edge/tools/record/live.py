@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 
 from edge.outputs import Outputs
-from edge.recordings.text import printable
+from edge.printable import printable
 from edge.service.link import Link
 from edge.service.signals import StopRequest
 from edge.signal.contact import Contact

@@ -10,11 +10,12 @@ from statistics import mode
 from unicodedata import normalize
 
 from edge.errors import InputError
+from edge.printable import printable
 from edge.recordings.channels import named_eeg
 from edge.recordings.dialect import SPACES, Dialect, is_comment, sniff
 from edge.recordings.formats.table.preamble import stated_labels
 from edge.recordings.limits import HEAD_LINES, check_channels
-from edge.recordings.text import lines_of, printable, read_chunks
+from edge.recordings.text import lines_of, read_chunks
 from edge.recordings.units import microvolts_in, split_unit
 
 _SAMPLE_LINES = 100

@@ -10,13 +10,14 @@ from itertools import chain, count, islice
 import numpy as np
 
 from edge.errors import InputError
+from edge.printable import printable
 from edge.recordings.clock import clock_seconds
 from edge.recordings.columns import Batch, Columns, Floats, opening
 from edge.recordings.dialect import SPACES, is_comment
 from edge.recordings.formats.table import fixed_decimals
 from edge.recordings.formats.table.head import Head, table_chunks
 from edge.recordings.limits import LARGEST_VALUE
-from edge.recordings.text import CHUNK_CHARACTERS, lines_of, printable
+from edge.recordings.text import CHUNK_CHARACTERS, lines_of
 
 _COMPARED_ROWS = 100
 _TOTAL = re.compile(r"\W*(grand )?(total|sum|mean|average)", re.IGNORECASE)  # a spreadsheet's last row
