@@ -20,13 +20,13 @@ import numpy as np
 from edge import Monitor
 from edge.alarm.states import ALARMS
 from edge.model.folder import load_model
+from edge.scoring.episodes import count_false_alarms
 from edge.service.settings import Settings
 from edge.tools.calibrate.evidence import gather
 from edge.tools.calibrate.excerpts import CAUGHT_WITHIN_S, cut
 from edge.tools.calibrate.verdict import judge, store
 from train.datasets import load_drives
 from train.datasets.weave import Pattern, paired, weave
-from train.methods.curves import count_false_alarms
 
 LATER_OPEN_S, LATER_LEAD_S = 45.0, 15.0
 TWO_CLOSURES_S = 20.0

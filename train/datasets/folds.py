@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from edge.errors import InputError
+from edge.scoring.spans import alert_spans, drowsy_spans, labelled_spans
 from train.datasets import Drive
 from train.datasets.drive import SLEEP_STAGES
-from train.datasets.spans import alert_spans, drowsy_spans, labelled_spans
 
 MOST_FOLDS = 8
 MANY_DRIVERS, FOLDS_OF_MANY = 24, 5  # from so many on, more folds cost time and change little

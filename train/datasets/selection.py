@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from edge.electrodes import canonical, pick
 from edge.errors import InputError, warn
+from edge.scoring.spans import alert_spans
 from train.datasets import Drive
 from train.datasets.folds import shows_dozing
-from train.datasets.spans import alert_spans
 
 
 def without_drivers(drives: Sequence[Drive], names: Sequence[str]) -> list[Drive]:

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import butter, sosfiltfilt
 
+from edge.scoring.spans import Span, labelled_spans
 from train.datasets.drive import Drive, Label
 from train.datasets.signals import EndToEnd, Microvolts, Signal, in_blocks
-from train.datasets.spans import Span, labelled_spans
 
 SHORTEST_OPEN_S = 40.0
 SHORTEST_CLOSED_S = 30.0

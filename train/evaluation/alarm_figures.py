@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.stats import binomtest, gamma
 
+from edge.scoring.episodes import MICROSLEEP_LIMIT_S
 from train.datasets.drive import STAGES
 from train.evaluation.tally import Counts, Tally
 from train.methods.curves import Curve, pooled
-from train.methods.examples import MICROSLEEP_LIMIT_S
 from train.methods.thresholds import FALSE_ALARMS_PER_HOUR
 
 RATES = ("caught_share", "false_alarms_per_hour", "blind_share")

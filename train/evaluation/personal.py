@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from edge.scoring.spans import Span, alert_spans, labelled_spans, subtract
 from train.datasets import Drive, Label
 from train.datasets.drive import SLEEP_STAGES, STAGES, Kind
 from train.datasets.folds import Fold, make_folds, recording_of
-from train.datasets.spans import Span, alert_spans, labelled_spans, subtract
 from train.evaluation.alarm_figures import Figures
 from train.evaluation.summary import alarms_at, outcomes_of
 from train.evaluation.trial import Trial, try_detector

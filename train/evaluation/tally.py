@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.alarm.states import ALARMS, State
-from train.methods.curves import count_false_alarms
-from train.methods.examples import Episode, Example, Floats, Mask
+from edge.scoring.episodes import Episode, count_false_alarms
+from train.methods.examples import Example, Floats, Mask
 
 PRECEDING_S = 60.0  # a caution precedes a report if it is on at some moment this long before it
 STATES = tuple(State)

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
 from edge.alarm.policy import RELEASE_S
+from edge.scoring.episodes import count_false_alarms
 from train.methods.examples import Example, Floats
 
-REPEAT_S = 10.0  # a false alarm that stays on counts again this often
 THRESHOLDS = np.arange(-256, 257) / 16  # logits, on the int8 output's steps
 
 
@@ -50,12 +49,6 @@ def held(example: Example, scores: Floats) -> Floats:
         recent = maximum_filter1d(scores[start:end][seen], hold + 1, mode="nearest", origin=hold // 2)
         result[start:end] = recent[np.cumsum(seen) - 1]
     return result
-
-
-def count_false_alarms(hops: NDArray[np.intp], hop_s: float) -> int:
-    """`hops` are the indices at which an alarm is on in alert time."""
-    edges = np.concatenate(([0], (hops[1:] - hops[:-1] > 1).nonzero()[0] + 1, [len(hops)]))
-    return int(np.ceil((edges[1:] - edges[:-1]) * hop_s / REPEAT_S).sum())
 
 
 def drive_curve(example: Example, logits: Floats) -> Curve:

@@ -1,11 +1,9 @@
 """Drives as the device sees them: int8 features for each hop, beside what the labels say of it."""
 
-import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,38 +12,22 @@ from edge.alarm.policy import Policy
 from edge.alarm.states import State
 from edge.errors import InputError
 from edge.model.choice import choose_rows
+from edge.scoring.episodes import Episode
+from edge.scoring.episodes import episodes_of as _episodes
+from edge.scoring.episodes import hop_mask as _mask
+from edge.scoring.spans import alert_spans, drowsy_spans, labelled_spans
 from edge.signal.contact import Contact, was_misled
 from edge.signal.frontend import make_frontend, unpack
 from edge.signal.plan import Plan
 from edge.signal.spec import FeatureSpec
 from train.datasets import Drive
 from train.datasets.drive import SLEEP_STAGES, STAGES
-from train.datasets.spans import (
-    REPORT_LEAD_S,
-    Span,
-    alert_spans,
-    drowsy_spans,
-    labelled_spans,
-    merge,
-    report_times,
-)
 
 Floats = NDArray[np.floating[Any]]
 Features = NDArray[np.int8]
 Mask = NDArray[np.bool_]
 
-MICROSLEEP_LIMIT_S = 6.0  # an alarm later than this has not caught it
 MOSTLY_BLIND = 0.5
-DROWSY_PIECE_S = 60.0  # a long drowsy label counts once a minute
-
-
-class Episode(NamedTuple):
-    """It is caught if an alarm is on in `hops`. A microsleep's delay is sought in `lasting`."""
-
-    kind: Literal["report", "microsleep", "drowsy"]
-    t: float
-    hops: slice
-    lasting: slice
 
 
 @dataclass(frozen=True)
@@ -139,39 +121,3 @@ def example_of(drive: Drive, spec: FeatureSpec, electrodes: Sequence[str], recor
         episodes=tuple(_episodes(drive, spec.hop_s)),
         sign_only=bool(hops.sign_only.sum() > hops.sighted.sum() / 2),
     )
-
-
-def _decided_in(start_s: float, end_s: float, hop_s: float) -> slice:
-    """The hops decided from `start_s` up to, but not at, `end_s`."""
-    first, last = (max(0, math.ceil(t / hop_s - 1e-9) - 1) for t in (start_s, end_s))
-    return slice(first, last)
-
-
-def _in_force(start_s: float, end_s: float, hop_s: float) -> slice:
-    """The hops whose decision stands at some moment from `start_s` to `end_s`."""
-    return slice(max(0, math.floor(start_s / hop_s) - 1), math.floor(end_s / hop_s))
-
-
-def _mask(spans: Iterable[Span], hop_s: float, count: int) -> Mask:
-    mask = np.zeros(count, bool)
-    for start_s, end_s in spans:
-        mask[_decided_in(start_s, end_s, hop_s)] = True
-    return mask
-
-
-def _episodes(drive: Drive, hop_s: float) -> Iterator[Episode]:
-    for t in report_times(drive):
-        hops = _in_force(t - REPORT_LEAD_S, t, hop_s)
-        yield Episode("report", t, hops, hops)
-    for label in drive.labels:
-        if label.kind == "microsleep":
-            limit_s = label.start_s + MICROSLEEP_LIMIT_S
-            in_time, lasting = (
-                _in_force(label.start_s, t, hop_s) for t in (limit_s, max(limit_s, label.end_s))
-            )
-            yield Episode("microsleep", label.start_s, in_time, lasting)
-    for start_s, end_s in merge((each.start_s, each.end_s) for each in drive.labels if each.kind == "drowsy"):
-        edges = np.linspace(start_s, end_s, max(1, round((end_s - start_s) / DROWSY_PIECE_S)) + 1).tolist()
-        for begins_s, ends_s in pairwise(edges):
-            hops = _decided_in(begins_s, ends_s, hop_s)
-            yield Episode("drowsy", begins_s, hops, hops)

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from edge.scoring.episodes import DROWSY_PIECE_S, MICROSLEEP_LIMIT_S, REPEAT_S
+from edge.scoring.spans import REPORT_LEAD_S
 from edge.tools.pages.html import Html, aside, join, page, table, tag
-from train.datasets.spans import REPORT_LEAD_S
 from train.evaluation.alarm_figures import Figures
 from train.evaluation.summary import data_set_of, grouped, outcomes_of
 from train.evaluation.trial import Outcome, Trial
 from train.export import card
-from train.methods.curves import REPEAT_S
-from train.methods.examples import DROWSY_PIECE_S, MICROSLEEP_LIMIT_S
 from train.methods.method import Progress
 from train.report import tables, timeline
 from train.report.influence import influence_table, influences

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from edge.scoring.episodes import MICROSLEEP_LIMIT_S
 from train.datasets.drive import SLEEP_STAGES
 from train.evaluation.alarm_figures import Figures
-from train.methods.examples import MICROSLEEP_LIMIT_S
 
 CONTENDERS = {
     "unseen_drivers": "this model",

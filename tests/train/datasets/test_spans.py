@@ -1,8 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
+from edge.scoring.spans import alert_spans, drowsy_spans, merge, subtract
 from train.datasets import load_drives
-from train.datasets.spans import alert_spans, drowsy_spans, merge, subtract
 
 SPANS = st.lists(st.tuples(st.integers(0, 40), st.integers(0, 40)), max_size=8)
 

@@ -1,7 +1,7 @@
 import pytest
 
+from edge.scoring.spans import alert_spans, drowsy_spans, subtract
 from train.datasets import Label
-from train.datasets.spans import alert_spans, drowsy_spans, subtract
 from train.evaluation.personal import held_out_parts, is_better
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from edge.errors import InputError
 from edge.recordings import open_recording, read_annotations
+from edge.scoring.spans import subtract
 from train.datasets.drive import Drive, Kind, Label
 from train.datasets.folder import Folder
 from train.datasets.signals import whole
-from train.datasets.spans import subtract
 
 CREDIT = "Kemp et al. 2000, Sleep-EDF; PhysioNet, doi:10.13026/C2X676, ODC-By"
 

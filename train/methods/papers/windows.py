@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from edge.scoring.spans import REPORT_LEAD_S, Span, alert_spans, drowsy_spans, report_times
 from train.datasets import Drive
-from train.datasets.spans import REPORT_LEAD_S, Span, alert_spans, drowsy_spans, report_times
 
 SLACK_S = 1e-6  # a window that fits exactly must not be lost to rounding
 TRIMS_PER_SESSION = 3  # a stretch shorter than this many trims is an episode, and is kept whole

@@ -1,8 +1,9 @@
 """Which seconds of a drive count as alert, and which as drowsy. No second is both."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Protocol
 
-from train.datasets.drive import STAGES, Drive, Kind
+from edge.recordings.labels import STAGES, Kind, Label
 
 Span = tuple[float, float]
 
@@ -10,17 +11,27 @@ REPORT_LEAD_S = 15.0  # a driver says so only after the episode
 REPORT_CLEARANCE_S = 60.0  # nearer to a report than this, unmarked time is not taken for alert
 
 
-def report_times(drive: Drive) -> list[float]:
+class Labelled(Protocol):
+    """A drive, as far as its labels go."""
+
+    @property
+    def labels(self) -> Sequence[Label]: ...
+
+    @property
+    def duration_s(self) -> float: ...
+
+
+def report_times(drive: Labelled) -> list[float]:
     return sorted(label.start_s for label in drive.labels if label.kind == "report")
 
 
-def drowsy_spans(drive: Drive) -> list[Span]:
+def drowsy_spans(drive: Labelled) -> list[Span]:
     """Time labelled drowsy or microsleep, and the lead-up to each report."""
     lead_ups = [(max(0.0, t - REPORT_LEAD_S), t) for t in report_times(drive)]
     return merge(labelled_spans(drive, "drowsy", "microsleep") + lead_ups)
 
 
-def alert_spans(drive: Drive) -> list[Span]:
+def alert_spans(drive: Labelled) -> list[Span]:
     """Time labelled alert or, in a drive with reports and no such label, time far from every report."""
     spans = labelled_spans(drive, "alert")
     reports = report_times(drive)
@@ -57,6 +68,6 @@ def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
     return [(start, end) for start, end in left if end > start]
 
 
-def labelled_spans(drive: Drive, *kinds: Kind) -> list[Span]:
+def labelled_spans(drive: Labelled, *kinds: Kind) -> list[Span]:
     """Time under any of these labels, such as a sleep stage."""
     return merge((label.start_s, label.end_s) for label in drive.labels if label.kind in kinds)
