@@ -14,6 +14,7 @@ class Box(Device):
 
     when_working = "the alarm box answers, and chirped"
     follows_beats = True
+    answered = False
 
     def __init__(self, spec: Spec) -> None:
         self._port = spec.detail
@@ -29,7 +30,7 @@ class Box(Device):
             return math.inf
         _, until_s = self._player.advance(now_s)
         self._box.heartbeat(self._player.pattern)
-        self.problem = self._box.problem
+        self.problem, self.answered = self._box.problem, self._box.connected
         self.presses += self._box.pressed()
         return min(math.inf if self._player.pattern.repeats else until_s, now_s + HEARTBEAT_S)
 

@@ -59,6 +59,10 @@ class Device(ABC):
     """What `doctor` says once it has been driven without an error."""
     audible = True
     """Whether it could wake the driver."""
+    maybe_audible = False
+    """Whether it could be the driver's sound, though nobody has said that it is."""
+    answered = True
+    """False until it has first worked, for a device whose failure takes time to show."""
     problem: str | None = None
     """What is wrong, for a device that does its own retrying."""
     presses = 0

@@ -15,6 +15,7 @@ from edge.outputs.worker import Worker
 from firmware_bridge.patterns import Pattern
 
 BEAT_S = 0.25
+OPENING_S = 0.2
 ROUND_S = Pattern.FAULT.duration_ms / 1000 - 0.1  # stop inside the last pause, before the next round
 
 
@@ -87,10 +88,26 @@ class Outputs:
         """Each output that does not work just now, with the cause and the cure."""
         return {worker.name: problem for worker in self._workers if (problem := worker.problem)}
 
+    def sounding(self) -> tuple[str, ...]:
+        """The outputs that could wake the driver, and are known to work just now."""
+        return tuple(worker.name for worker in self._audible() if worker.ticked and worker.device.answered)
+
+    def untried(self) -> tuple[str, ...]:
+        """The outputs that could wake the driver, and have neither worked nor failed yet."""
+        sounding = self.sounding()
+        return tuple(worker.name for worker in self._audible() if worker.name not in sounding)
+
+    def await_opening(self) -> None:
+        """A pin or a bell opens or fails at once, so the first word on it need not be "untried"."""
+        end_s = time.monotonic() + OPENING_S
+        while not all(worker.ticked for worker in self._audible()) and time.monotonic() < end_s:
+            time.sleep(OPENING_S / 100)
+
     def mute(self) -> bool:
-        """Whether outputs that can sound were given, and all of them fail."""
-        problems = [worker.problem for worker in self._workers if worker.device.audible]
-        return bool(problems) and all(problems)
+        """Whether every output that was meant to sound fails. Plain hooks count only if there is no other."""
+        meant = [worker for worker in self._workers if worker.device.audible]
+        meant = meant or [worker for worker in self._workers if worker.device.maybe_audible]
+        return bool(meant) and all(worker.problem for worker in meant)
 
     def problems(self) -> list[str]:
         """What has broken or been mended since this was last asked."""
@@ -102,6 +119,10 @@ class Outputs:
     @property
     def _present(self) -> Decision:
         return self._shown or Decision(0.0, State.STARTING, None, "starting", Sound.SILENT)
+
+    def _audible(self) -> list[Worker]:
+        """Without those that fail."""
+        return [worker for worker in self._workers if worker.device.audible and not worker.problem]
 
     def _send(self, event: Event) -> None:
         for worker in self._workers:

@@ -31,7 +31,9 @@ class _Run(NamedTuple):
 
 
 class Hook(Device):
-    when_working = "ran without an error"
+    when_working = "ran without an error. It counts as no sound; if it makes one, write exec-sound:"
+    audible, maybe_audible = False, True
+    answered = False
 
     def __init__(self, spec: Spec) -> None:
         self._words = _command(spec.detail)
@@ -103,10 +105,17 @@ class Hook(Device):
         elif status:
             self.problem = f"it ended with status {status}. Run it by hand to see why."
         elif run is self._latest:
-            self.problem = None
+            self.problem, self.answered = None, True
         if status != 0 and run is self._latest and self._tries < TRIES:
             self._retry_s = now_s + RETRY_S
         return True
+
+
+class SoundingHook(Hook):
+    """A program that the user says can wake the driver."""
+
+    when_working = "ran without an error. If you heard nothing, make it play the chirp event."
+    audible = True
 
 
 def _kill(run: _Run) -> None:

@@ -25,7 +25,7 @@ _IGNORE = ctypes.CFUNCTYPE(None)(lambda: None)
 _CURES = {
     errno.EACCES: "Add this user to the 'audio' group and log in again",
     errno.EBUSY: "Stop the program that holds it",
-    errno.EINVAL: "Write plughw: in place of hw:, or pick a name from 'aplay -L'",
+    errno.EINVAL: "Write sysdefault:CARD=NAME, which converts even for HDMI; 'aplay -L' lists the names",
 }
 
 

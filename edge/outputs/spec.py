@@ -15,6 +15,7 @@ OUTPUTS = {
     "led:27": "gpio:StatusLed",
     "serial:/dev/ttyACM0": "box:Box",
     "exec:COMMAND": "hook:Hook",
+    "exec-sound:COMMAND": "hook:SoundingHook",
     "none": None,
 }
 

@@ -18,6 +18,8 @@ class Worker(Background[Event]):
         self.name, self.device = name, device
         self.deliberate = False
         """Whether the coming stop is an orderly one."""
+        self.ticked = False
+        """Whether the device has been opened and driven."""
         self._latest: Event | None = None
         self._failure: str | None = None
 
@@ -63,7 +65,7 @@ class Worker(Background[Event]):
             while not self.stopping:
                 self._deliver()
                 due_s = self.device.tick(time.monotonic())
-                self._failure = None
+                self._failure, self.ticked = None, True
                 self._wait(due_s - time.monotonic())
             self._deliver()
             deliberate = self.deliberate

@@ -97,3 +97,20 @@ def test_a_hook_that_prints_outlives_the_reader_of_standard_error(
         outputs.show(decide("warning"))
         until((tmp_path / "warning").exists)
         assert outputs.failing() == {}
+
+
+@pytest.mark.parametrize(("kind", "counts"), [("exec", False), ("exec-sound", True)])
+def test_a_hook_is_a_sound_only_where_the_user_says_so(until, kind, counts):
+    hook = f"{kind}:true"
+    with Outputs(["speaker:nowhere", hook]) as outputs:
+        until(outputs.failing)
+        assert (outputs.sounding(), outputs.untried()) == ((), (hook,) * counts)
+        outputs.chirp()
+        until(lambda: not outputs.untried())
+        assert outputs.sounding() == (hook,) * counts and outputs.mute() != counts
+
+
+def test_a_failing_hook_with_nothing_else_to_sound_leaves_the_outputs_mute(until):
+    with Outputs(["exec:false"]) as outputs:
+        outputs.chirp()
+        until(outputs.mute)

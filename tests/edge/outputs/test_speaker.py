@@ -111,3 +111,10 @@ def test_the_default_device_sounds_the_fault_even_with_a_broken_numpy(raw, tmp_p
     )
     assert subprocess.check_output([sys.executable, "-c", code], env={"HOME": str(tmp_path)}) == b"[]\n"
     assert [pitch_hz for *_, pitch_hz in beeps_in(raw)][:3] == [1000, 800, 800]
+
+
+def test_a_device_that_refuses_plain_samples_as_hdmi_does_is_given_the_name_that_converts(tmp_path):
+    (tmp_path / ".asoundrc").write_text("pcm.tv { type mulaw; slave { pcm null; format S16_LE } }")
+    code = "import edge.outputs as o; print(o.silence(['speaker:tv']))"
+    said = subprocess.check_output([sys.executable, "-c", code], env={"HOME": str(tmp_path)}, text=True)
+    assert "invalid argument" in said and "sysdefault:CARD=" in said and "plughw" not in said
