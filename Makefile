@@ -2,7 +2,7 @@
 PYTHON ?= python3
 DATA ?= ../shared/data
 BIN := .venv/bin
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --editable
+INSTALL := $(BIN)/pip install --disable-pip-version-check --editable
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard edge/signal/*.c edge/signal/kernel/*)
 
 .PHONY: demo install test test-install test-arm64 lint model docs
@@ -38,9 +38,11 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/base: $(BUILD_INPUTS) | $(BIN)/pip
+	@echo "Downloading the libraries into .venv and compiling the C kernel. This can take a few minutes."
 	$(INSTALL) .
 	touch $@
 
 .venv/train .venv/dev: $(BUILD_INPUTS) | $(BIN)/pip
+	@echo "Downloading the trainer's libraries into .venv. This can take a few minutes."
 	$(INSTALL) '.[$(@F)]'
 	touch $@ .venv/train .venv/base
