@@ -36,6 +36,9 @@ class Observer:
     def samples(self, block: Samples, /) -> None:
         """What the monitor was given, before the decisions on it."""
 
+    def speed(self, speed_m_s: float | None, /) -> None:
+        """The vehicle's, or None while gpsd gives none. The trip log gets it before each decision."""
+
     def note(self, t: float, text: str, /) -> None:
         """Something that is said once."""
 
@@ -165,6 +168,8 @@ class Loop:
         for display in self._displays:
             display.decision(shown)
         if self._trip:
+            if self._gate:
+                self._trip.speed(self._gate.speed_m_s)
             self._trip.decision(decision)
         self._notifier.status(decision)
 

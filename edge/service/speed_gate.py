@@ -29,9 +29,13 @@ class Standstill:
         self.speed_known_s = -math.inf
         self._since_s = math.inf
         self._fix_time: object = None
+        self._speed_m_s: float | None = None
 
     def parked(self, now_s: float) -> bool:
         return now_s - self.speed_known_s < STALE_S and self.speed_known_s - self._since_s >= PARKED_AFTER_S
+
+    def speed_m_s(self, now_s: float) -> float | None:
+        return self._speed_m_s if now_s - self.speed_known_s < STALE_S else None
 
     def report(self, now_s: float, line: bytes) -> None:
         try:
@@ -42,15 +46,16 @@ class Standstill:
             report = {}
         speed, fix_time = report.get("speed"), report.get("time")
         if report.get("mode") not in FIXES:
-            self._since_s = math.inf
+            self._since_s, self._speed_m_s = math.inf, None
         elif type(speed) not in (int, float):
             return  # a fix can come in parts, the speed last
         elif not 0 <= speed < STANDSTILL_M_S:
             self._since_s, self.speed_known_s = math.inf, now_s
+            self._speed_m_s = speed if 0 <= speed < math.inf else None
         elif fix_time is None or fix_time != self._fix_time:  # a frozen receiver repeats its last fix
             unbroken = now_s - self.speed_known_s < STALE_S
             self._since_s = min(self._since_s, now_s) if unbroken else now_s
-            self.speed_known_s, self._fix_time = now_s, fix_time
+            self.speed_known_s, self._fix_time, self._speed_m_s = now_s, fix_time, speed
 
 
 class SpeedGate(Background[None]):
@@ -65,6 +70,10 @@ class SpeedGate(Background[None]):
         if decision.sound is Sound.SILENT or not self._standstill.parked(time.monotonic()):
             return decision
         return decision._replace(sound=Sound.FAULT if decision.state is State.FAULT else Sound.SILENT)
+
+    @property
+    def speed_m_s(self) -> float | None:
+        return self._standstill.speed_m_s(time.monotonic())
 
     def standing(self) -> list[Notice]:
         now_s = time.monotonic()

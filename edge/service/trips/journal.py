@@ -26,6 +26,7 @@ class Journal:
         self._opening = b""  # what held before the first of `_lines`
         self._scored_t = -math.inf
         self._highest: float | None = None
+        self._speed: dict[str, float] = {}
 
     def decision(self, decision: Decision) -> None:
         before, self._latest = self._latest, decision
@@ -38,8 +39,13 @@ class Journal:
         if decision.score is not None:
             self._highest = max(decision.score, self._highest or 0.0)
         if decision.t >= self._scored_t + SCORE_EVERY_S:  # also how a killed trip shows its length
-            self.add(decision.t, score=None if self._highest is None else round(self._highest, 3))
+            score = None if self._highest is None else round(self._highest, 3)
+            self.add(decision.t, score=score, **self._speed)
             self._scored_t, self._highest = decision.t, None
+
+    def speed(self, speed_m_s: float | None) -> None:
+        """It goes into the lines of the score."""
+        self._speed = {} if speed_m_s is None else {"speed_m_s": round(speed_m_s, 1)}
 
     def note(self, t: float, text: str) -> None:
         self._causes.told.add(text)

@@ -50,6 +50,9 @@ class TripLog(Background[Callable[[], None]], Observer):
         if self._clips:
             self._queue(partial(self._clips.samples, block))
 
+    def speed(self, speed_m_s: float | None, /) -> None:
+        self._queue(partial(self._journal.speed, speed_m_s))
+
     def note(self, t: float, text: str, /) -> None:
         self._queue(partial(self._journal.note, t, text))
 

@@ -161,6 +161,15 @@ def test_while_parked_the_state_goes_on_and_the_sound_does_not(run, monkeypatch)
     assert speed_gate.PARKED.text in heard.notes
 
 
+def test_the_speed_from_gpsd_reaches_the_trip_log(run, monkeypatch, tmp_path):
+    monkeypatch.setattr(speed_gate.SpeedGate, "_serve", lambda _: None)
+    monkeypatch.setattr(speed_gate.Standstill, "speed_m_s", lambda *_: 24.64)
+    trip = TripLog(tmp_path, max_bytes=10**6, keep_eeg=False, rate_hz=250, electrodes=["O1"], about={})
+    run(lambda heard: heard.state == "ok", gpsd="2947", trip=trip)
+    lines = map(json.loads, next(tmp_path.glob("*.jsonl")).read_text().splitlines())
+    assert {line["speed_m_s"] for line in lines if "score" in line} == {24.6}
+
+
 def test_a_link_that_keeps_failing_is_noted_once(run, monkeypatch):
     monkeypatch.setattr("edge.service.link.RETRY_S", 0.001)
     headset, tries = Headset(), iter(range(5))

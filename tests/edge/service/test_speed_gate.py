@@ -56,6 +56,17 @@ def test_a_speed_that_is_not_renewed_is_stale_in_3_s(line):
     assert parked == [*range(60, 72), *range(140, 200)]
 
 
+@pytest.mark.parametrize(
+    ("line", "speed"),
+    [(fix(1, 0.2), 0.2), (fix(1, 30), 30), (fix(1, None), 25), (fix(1, mode=1), None), (fix(1, 1e999), None)],
+)
+def test_the_speed_is_the_last_one_given_until_it_is_stale(line, speed):
+    standstill = Standstill()
+    standstill.report(0, fix(0, 25))
+    standstill.report(1, line)
+    assert (standstill.speed_m_s(2), standstill.speed_m_s(4)) == (speed, None)
+
+
 class Receiver:
     """A GPS receiver on a pseudo-terminal, and a gpsd of its own."""
 
@@ -103,7 +114,7 @@ def test_the_real_gpsd_parks_and_arms_it(until, monkeypatch):
             assert (gate.hold_back(DOZING).state, gate.standing()) == (State.WARNING, [PARKED])
             assert gate.hold_back(DOZING._replace(state=State.FAULT)).sound is Sound.FAULT
             drive(Sound.WARNING, 1.5)  # 0.8 m/s
-            assert gate.standing() == []
+            assert gate.standing() == [] and gate.speed_m_s == pytest.approx(0.77, abs=0.01)
             drive(Sound.SILENT, 0)
             drive(Sound.WARNING, 0, "V")  # the fix is lost
             drive(Sound.SILENT, 0)
