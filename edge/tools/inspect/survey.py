@@ -10,8 +10,9 @@ from edge.model.meter import ContactMeter
 from edge.recordings.amplitude import is_sign_only, opening
 from edge.recordings.recording import Block, Counts, Gap, Recording, Stretch
 from edge.signal.contact import Contact
+from edge.tools.pages.chart import runs_of
 
-JUDGED_GAP_S = 4.0  # of a longer gap the gate is shown this much, and its verdict stands for the rest
+LONG_GAP_S = 4.0  # a longer gap says nothing about the electrodes, so it is left out of their contact
 
 
 @dataclass
@@ -53,7 +54,7 @@ def survey(recording: Recording) -> Survey:
     for stretch in recording.stretches(range(len(electrodes))):
         found.count(stretch)
         if meter is not None:
-            for piece in stretch.play(JUDGED_GAP_S * recording.rate_hz):
+            for piece in stretch.play(LONG_GAP_S * recording.rate_hz):
                 hops += _judge(meter, piece, recording)
     hops[Contact.SETTLING] = 0
     for name, counts in zip(electrodes, hops.T.tolist(), strict=True):
@@ -63,17 +64,16 @@ def survey(recording: Recording) -> Survey:
 
 
 def _judge(meter: ContactMeter, piece: Block | Gap, recording: Recording) -> Counts:
-    """Hops by condition and electrode."""
-    if isinstance(piece, Block):
-        codes, more = meter.push(piece.microvolts), 0
-    else:
-        codes = meter.push(
-            np.full((len(recording.electrodes), round(JUDGED_GAP_S * recording.rate_hz)), np.nan)
-        )
-        more = round((piece.samples / recording.rate_hz - JUDGED_GAP_S) / meter.hop_s)
-    return np.array(
-        [(codes == each).sum(axis=0) + more * (codes[-1:] == each).sum(axis=0) for each in Contact]
-    )
+    """Hops by condition and electrode. The gate is shown a long gap, but its hops are not counted."""
+    count, long_gap = len(recording.electrodes), round(LONG_GAP_S * recording.rate_hz)
+    if isinstance(piece, Gap):
+        meter.push(np.full((count, long_gap), np.nan))
+        return np.zeros((len(Contact), count), np.int64)
+    # Some formats, ours among them, fill a gap with lost samples.
+    gaps = [run for run in runs_of(np.isnan(piece.microvolts).all(axis=0)) if run[1] - run[0] > long_gap]
+    parts = np.split(piece.microvolts, [edge for gap in gaps for edge in gap], axis=1)
+    codes = np.vstack([meter.push(part) for part in parts][::2])  # every second part is a gap
+    return np.array([(codes == contact).sum(axis=0) for contact in Contact])
 
 
 def _meter(recording: Recording) -> ContactMeter | None:

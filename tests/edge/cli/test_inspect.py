@@ -8,6 +8,7 @@ import pytest
 from edge.cli.main import main
 from edge.recordings import Block, open_recording
 from edge.recordings.recording import Stretch
+from edge.simulation import SimulatedDriver
 from edge.tools.inspect.plot import measure
 
 RATE_HZ = 250
@@ -108,11 +109,21 @@ def test_without_matplotlib_plot_says_what_to_install(drive, capsys, monkeypatch
 
 def test_a_gap_of_two_days_is_counted_and_drawn_without_being_played(tmp_path, capsys, monkeypatch):
     times_s = np.arange(10_000) / 250 + np.repeat([0, 47 * 3600], 5000)
-    rows = np.column_stack([times_s, np.random.default_rng(0).normal(0, 20, 10_000)])
+    rows = np.column_stack([times_s, *SimulatedDriver(electrodes=["Oz"]).read(40)])
     np.savetxt(tmp_path / "a.csv", rows, "%.3f", ",", header="time,Oz", comments="")
     made, play = [], Stretch.play
     monkeypatch.setattr(Stretch, "play", lambda *args: (made.append(piece) or piece for piece in play(*args)))
     assert main(["inspect", str(tmp_path / "a.csv"), "--json", "--plot", str(tmp_path / "a.png")]) == 0
     found = json.loads(capsys.readouterr().out)
-    assert (found["lost"], found["contact"], found["good"]) == (47 * 3600 * 250, {"Oz": "lost"}, {"Oz": 0})
+    assert (found["lost"], found["contact"]) == (47 * 3600 * 250, {"Oz": "good"})
+    assert found["good"]["Oz"] > 0.9
     assert sum(piece.microvolts.size for piece in made if isinstance(piece, Block)) == 2 * 10_000
+
+
+def test_a_gap_that_is_filled_with_lost_samples_is_not_blamed_on_the_electrodes(tmp_path, capsys):
+    microvolts = SimulatedDriver(electrodes=["Oz"]).read(200)[0]
+    microvolts[20 * RATE_HZ : 180 * RATE_HZ] = np.nan
+    np.savetxt(tmp_path / "a.csv", microvolts, "%.2f", header="Oz", comments="")
+    assert inspect(tmp_path / "a.csv", "--rate", RATE_HZ) == 0
+    printed = capsys.readouterr().out
+    assert "40,000 samples (80.0%)" in printed and "Oz  good 9" in printed and "battery" not in printed
