@@ -14,9 +14,9 @@ from train.evaluation.alarm_figures import Figures
 from train.report.charts import chart
 from train.report.electrode_tables import METHODS, PAPER, curve_table, ranking_table
 from train.report.head_map import MARKED, head_map
-from train.report.layout import BLUE, ORANGE, data_table, sections, side_by_side, titled
+from train.report.layout import BLUE, OLIVE, data_table, sections, side_by_side, titled
 
-COLOURS = {"greedy": BLUE, "correlation": ORANGE}
+COLOURS = {"greedy": BLUE, "correlation": OLIVE}
 PAPER_COLOUR = "#1d2329"
 QUALITIES = {
     "caught_share": "Episodes caught",

@@ -10,7 +10,7 @@ from sklearn.metrics import roc_auc_score
 from edge.tools.pages.html import Html, aside, join, table, tag
 from train.evaluation.trial import Trial, margins
 from train.methods.examples import Features, Floats
-from train.report.layout import ORANGE, bar
+from train.report.layout import OLIVE, bar
 
 MOST_WINDOWS = 4000  # of each class
 SHOWN_AT_FIRST = 8
@@ -64,7 +64,7 @@ def influence_table(found: Sequence[Influence]) -> Html:
         (
             each.feature,
             bar(each.logit_change / most_change, f"{each.logit_change:.2f}"),
-            bar(each.auc_lost / most_lost, f"{each.auc_lost:z.3f}", ORANGE),
+            bar(each.auc_lost / most_lost, f"{each.auc_lost:z.3f}", OLIVE),
         )
         for each in found
     ]

@@ -12,7 +12,7 @@ from edge.tools.pages.html import FAINT_INK, Html, aside, join, table, tag
 from train.datasets import Drive
 from train.report.tables import NONE, Table, percent, without_repeats
 
-BLUE, ORANGE, GREY = "#1763a6", "#d9730d", "#8a949e"
+BLUE, OLIVE, CYAN, GREY = "#1763a6", "#8a9a1b", "#00b3d6", "#8a949e"  # none is a state's or a label's
 BAR_EM = 11
 WITH_INTERVAL = re.compile(r"(.*) (\([^ ]+–[^ ]+\))")
 DARKEST_CELL = 0.55  # black text stays legible on it

@@ -7,6 +7,7 @@ from scipy.special import expit
 
 from edge.alarm.states import ALARMS, State
 from edge.tools.pages.chart import Chart, Columns, runs_of
+from edge.tools.pages.colours import BLIND_COLOUR, LABEL_COLOURS, OUTCOME_COLOURS, STATE_COLOURS
 from edge.tools.pages.eeg import EegSketch
 from edge.tools.pages.html import INK, Html, aside, join, legend, tag
 from train.evaluation.tally import in_state, tally
@@ -14,15 +15,11 @@ from train.evaluation.trial import Outcome
 from train.methods.examples import Mask
 
 COLOURS = {
-    "alert": "#9fd3b4",
-    "drowsy": "#7a4fa3",
-    "asleep": "#27348b",
-    "missed": "#d9730d",
-    "caught": "#1e7d46",
-    "blind": "#7cc9ee",
-    "caution": "#f2cf4a",
-    "alarm": INK,
-    "false alarm": "#e0262b",
+    **{name: LABEL_COLOURS[name] for name in ("alert", "drowsy", "asleep")},
+    "blind": BLIND_COLOUR,
+    "caution": STATE_COLOURS[State.CAUTION],
+    "alarm": STATE_COLOURS[State.WARNING],
+    **OUTCOME_COLOURS,
 }
 HOW_TO_READ = (
     "In the spectrogram, closed eyes usually show as a bright line near 10 Hz, and grey is no signal. The "

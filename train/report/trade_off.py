@@ -10,10 +10,10 @@ from matplotlib.ticker import PercentFormatter
 from edge.tools.pages.html import Html, aside, join, legend, tag
 from train.evaluation.alarm_figures import WIDEST_CURVE_PER_HOUR, Figures
 from train.report.charts import chart
-from train.report.layout import BLUE, GREY, ORANGE, side_by_side
+from train.report.layout import BLUE, CYAN, GREY, OLIVE, side_by_side
 from train.report.tables import CONTENDERS
 
-COLOURS = dict(zip(CONTENDERS, (BLUE, "#7a4fa3", ORANGE, GREY), strict=True))
+COLOURS = dict(zip(CONTENDERS, (BLUE, CYAN, OLIVE, GREY), strict=True))
 TICKS_PER_HOUR = (0, 1, 2, 4, 8, 15, 30)
 HOW_TO_READ = (
     "Higher and further left is better. Each line moves every fold's threshold up or down together. A dot is "

@@ -6,14 +6,15 @@ import numpy as np
 
 from edge.alarm.states import Decision, State
 from edge.tools.pages.chart import Chart, Floats, clock
+from edge.tools.pages.colours import STATE_COLOURS
 from edge.tools.pages.eeg import trace_lanes
 from edge.tools.pages.html import INK, Html, aside, join, tag
-from edge.tools.pages.timeline import COLOURS, LONGEST_JOIN_S
+from edge.tools.pages.timeline import LONGEST_JOIN_S
 
 TRACE_UV = 50.0
 SCORES_S = 60.0
 GOOD, SETTLING, NO_SIGNAL = "good", "settling", "no signal"
-_CONTACT_COLOURS = {GOOD: COLOURS[State.OK], SETTLING: COLOURS[State.STARTING]}
+_CONTACT_COLOURS = {GOOD: STATE_COLOURS[State.OK], SETTLING: STATE_COLOURS[State.STARTING]}
 _BAD_CONTACT_COLOUR = "#f5b5ae"
 
 
@@ -92,5 +93,5 @@ class Waiting(NamedTuple):
 
 def _banner(now: Decision) -> Html:
     ink = "#fff" if now.state in (State.FAULT, State.EMERGENCY) else INK
-    colours = f"background:{COLOURS.get(now.state, COLOURS[State.STARTING])};color:{ink}"
+    colours = f"background:{STATE_COLOURS.get(now.state, STATE_COLOURS[State.STARTING])};color:{ink}"
     return tag("div", tag("strong", now.state), now.reason, class_="banner", style=colours, id="state")

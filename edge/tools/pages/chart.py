@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from edge.alarm.states import State
+from edge.tools.pages.colours import SCORE_COLOUR, STATE_COLOURS
 from edge.tools.pages.html import INK, Html, data_url, tag
 
 Floats = NDArray[np.float64]
@@ -19,7 +21,6 @@ MOST_COLUMNS = 1024
 MOST_TICKS = 5  # what fits on a phone
 LAST_TICK = 0.87  # of the width; a later one's label would not fit
 TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400)
-SCORE_COLOUR, THRESHOLD_COLOUR = "#1763a6", "#d9730d"
 HEAT_COLOURS = ((8, 8, 30), (70, 30, 120), (175, 55, 115), (245, 135, 70), (255, 245, 190))
 NO_VALUE_COLOUR = (221, 226, 231)
 HEAT_LEVELS = 32
@@ -87,7 +88,7 @@ class Chart:
         shapes = [tag("path", d=area, fill=SCORE_COLOUR, fill_opacity=0.35, stroke=SCORE_COLOUR)]
         if threshold is not None:
             across = f"M0 {_y(np.array(threshold))}H{WIDTH}"
-            shapes.append(tag("path", d=across, stroke=THRESHOLD_COLOUR, stroke_dasharray="6 4"))
+            shapes.append(tag("path", d=across, stroke=STATE_COLOURS[State.WARNING], stroke_dasharray="6 4"))
         return lane({"1": 0.9, "score": 0.5, "0": 0.1}, 5, *shapes)
 
     def trace(self, name: str, times_s: Floats, values: Floats, reach: float) -> Html:

@@ -8,17 +8,9 @@ import numpy as np
 
 from edge.alarm.states import ALARMS, State
 from edge.tools.pages.chart import MOST_COLUMNS, Chart, Columns, Span, clock
+from edge.tools.pages.colours import STATE_COLOURS
 from edge.tools.pages.html import Html, aside, join, key, legend, table, tag
 
-# From least to most urgent, the order in which they are drawn over each other.
-COLOURS: dict[str, str] = {
-    State.STARTING: "#c9ced4",
-    State.OK: "#9fd3b4",
-    State.CAUTION: "#f2cf4a",
-    State.FAULT: "#4b4f9e",
-    State.WARNING: "#ef7f1a",
-    State.EMERGENCY: "#b3122b",
-}
 MOST_EVENTS = 1000
 MOST_SPANS = 1000  # of one state; beyond that, those with no room for a gap between them are joined
 LONGEST_JOIN_S = 3.0  # scores further apart than this have a hole between them
@@ -83,7 +75,7 @@ class Timeline:
         spans = dict(self._spans)
         if self.state is not None:
             spans[self.state] = [*spans.get(self.state, ()), (self._since_s, self.end_s)]
-        return chart.bands("state", spans, COLOURS)
+        return chart.bands("state", spans, STATE_COLOURS)
 
     def figure(self, threshold: float | None, chart: Chart, *lanes: Html, caption: str = "") -> Html:
         """Any other `lanes`, over the score and the state."""
@@ -92,12 +84,14 @@ class Timeline:
         score = chart.score(self._scores.times_s, self._scores.values[0], threshold, join_s)
         drawing = chart.draw("The drive from start to end", *lanes, score, self.state_lane(chart))
         return tag(
-            "figure", drawing, tag("figcaption", legend(COLOURS, "States:"), caption, aside(HOW_TO_READ))
+            "figure",
+            drawing,
+            tag("figcaption", legend(STATE_COLOURS, "States:"), caption, aside(HOW_TO_READ)),
         )
 
     def event_table(self, command: str) -> Html:
         """`command` is one that prints every event."""
-        rows = [(clock(t), key(kind, COLOURS.get(kind, "none")), text) for t, kind, text in self.events]
+        rows = [(clock(t), key(kind, STATE_COLOURS.get(kind, "none")), text) for t, kind, text in self.events]
         rest = [aside(f"{self._events_left_out:,} later events are left out. '{command}' prints them all.")]
         listed = tag("div", table(("Time", "What", "Detail"), rows), class_="events")
         return join([tag("h2", "Events"), listed, *(rest if self._events_left_out else ())])
