@@ -11,6 +11,8 @@ from edge.sources.source import Samples
 
 SILENCE_S = 1.4  # with one read's wait on top, the fault sounds within 2 s; 0.5 s bursts pass
 FIRST_SAMPLE_S = 1.9  # all that the 2 s allow, as a Cyton's handshake alone takes over a second
+LONGEST_CHUNK_S = 2.2  # EmotivPRO can send 256 samples at a time, at 128 Hz
+CHUNK_JITTER_S = 0.4  # how late a chunk may be, and how long it may take to arrive
 SLOWEST_PACE = 0.8  # seconds of signal a second; below it the signal grows old
 FASTEST_PACE = 1.25  # above it a backlog is still draining
 PACE_WINDOW_S = 0.45
@@ -93,6 +95,24 @@ class RateCheck:
             self.wrong_pace = None
 
 
+class ChunkLength:
+    """Learns that a sender delivers long chunks at regular times, so that the wait for one is no fault."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+        """The length of the last two chunks, or 0 unless the wait after each was as long as the chunk."""
+        self._previous_s = self._signal_s = 0.0
+        self._began_s = -math.inf
+
+    def add(self, now_s: float, signal_s: float) -> None:
+        if (wait_s := now_s - self._began_s) > CHUNK_JITTER_S:
+            regular = abs(wait_s - self._signal_s) < CHUNK_JITTER_S and self._signal_s <= LONGEST_CHUNK_S
+            length_s = self._signal_s if regular else 0.0
+            self.seconds, self._previous_s = min(length_s, self._previous_s), length_s
+            self._began_s, self._signal_s = now_s, 0.0
+        self._signal_s += signal_s
+
+
 class Watch:
     """Gives the monitor fresh samples, and tells it of every stretch without any."""
 
@@ -111,6 +131,7 @@ class Watch:
         self._fault: str | None = None
         self._catch_up: CatchUp | None = None
         self._rate_check = RateCheck()
+        self._chunk = ChunkLength()
 
     @property
     def samples_due(self) -> float:
@@ -127,6 +148,8 @@ class Watch:
         turn_s, self._ticked_s = now_s - self._ticked_s, now_s
         samples = arrival.samples
         signal_s = arrival.length / self._rate_hz
+        if samples is not None:
+            self._chunk.add(now_s, signal_s)
         if turn_s > SILENCE_S:
             self._go_blind(f"monitoring stalled for {turn_s:.1f} s; catching up", stalled=True)
         elif arrival.problem:
@@ -157,14 +180,16 @@ class Watch:
 
     @property
     def _silence_limit_s(self) -> float:
-        return FIRST_SAMPLE_S if self.first_sample_t is None else SILENCE_S
+        if self.first_sample_t is None:
+            return FIRST_SAMPLE_S
+        return max(SILENCE_S, self._chunk.seconds + CHUNK_JITTER_S)
 
     def _check_pace(self, now_s: float, turn_s: float, signal_s: float) -> None:
         if self.first_sample_t is not None:
             self._behind_s = max(0.0, self._behind_s + SLOWEST_PACE * turn_s - signal_s)
         if now_s - self._covered_s >= self._silence_limit_s:
             self._go_blind(f"no data from the {self._device}. Check that it is on, charged and in range.")
-        elif self._behind_s > SILENCE_S:
+        elif self._behind_s > self._silence_limit_s:
             self._go_blind(f"the {self._device} sends too few samples. Check its range, and --rate.")
 
     def _go_blind(self, reason: str, *, stalled: bool = False) -> None:

@@ -5,7 +5,10 @@ import re
 import numpy as np
 import pytest
 
-from edge.service.watch import CatchUp, RateCheck
+from edge import Monitor
+from edge.service.link import Arrival
+from edge.service.watch import CatchUp, RateCheck, Watch
+from edge.simulation import SimulatedDriver
 
 ALARMS = {"warning", "emergency"}
 
@@ -44,6 +47,18 @@ def test_a_first_call_that_never_returns_is_a_fault(drive):
 def test_data_in_half_second_bursts_are_no_fault(drive):
     trip = drive(40, *[("blocked", start_s, 0.49) for start_s in np.arange(2, 40, 0.5)])
     assert trip.states(12) == {"ok"}
+
+
+def test_chunks_of_two_seconds_are_learnt_and_their_end_is_a_fault():
+    watch, driver = Watch(Monitor(128, ["O1", "O2"]), 128, "stream", 0.0), SimulatedDriver(rate_hz=128)
+    microvolts, states = driver.read(60)[-2:], {}
+    for tick in range(1, 640):
+        chunk, part = divmod(tick, 20)  # each comes in two reads, a tenth of a second apart
+        samples = np.hsplit(microvolts[:, 256 * chunk :][:, :256], [32])[part] if part < 2 else np.empty(0)
+        for decision in watch.tick(tick / 10, Arrival(samples) if samples.size else Arrival()).decisions:
+            states[tick / 10] = decision.state
+    assert {state for time_s, state in states.items() if 22 <= time_s < 60} == {"ok"}
+    assert min(time_s for time_s, state in states.items() if time_s > 22 and state == "fault") <= 60.6
 
 
 def test_a_few_lost_samples_are_bridged(drive):
