@@ -59,7 +59,9 @@ def _recorded(args: argparse.Namespace) -> Excerpts:
     """The settings file's rate, names and unit are the headset's, so only the flags apply."""
     if args.page:
         raise InputError("--page shows a live headset. Leave it out with --recording.")
-    recording = open_recording(args.recording, rate_hz=args.rate, names=args.names, unit=args.unit)
+    recording = open_recording(
+        args.recording, rate_hz=args.rate, names=args.names, unit=args.unit, stream=args.stream
+    ).for_detector()
     return cut(recording.rate_hz, recording.electrodes, recording.blocks(), labels_beside(recording))
 
 

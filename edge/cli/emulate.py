@@ -31,7 +31,7 @@ HEADSETS: dict[str, tuple[type[HeadsetEmulator], str]] = {
 }
 TURN_S = 0.05
 DRAIN_S = 1.0  # hanging up discards what the host has not yet read
-_FILE_FLAGS = ("rate", "names", "unit", "electrodes", "loop")
+_FILE_FLAGS = ("rate", "names", "unit", "stream", "electrodes", "loop")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -83,7 +83,9 @@ def execute(args: argparse.Namespace) -> int:
 def _recording(
     args: argparse.Namespace, headset: type[HeadsetEmulator]
 ) -> tuple[Iterator[Samples], dict[str, str]]:
-    recording = open_recording(args.file, rate_hz=args.rate, names=args.names, unit=args.unit)
+    recording = open_recording(
+        args.file, rate_hz=args.rate, names=args.names, unit=args.unit, stream=args.stream
+    )
     rows = pick(args.electrodes or recording.electrodes, recording.electrodes, args.file.name)
     wiring = wire(headset.ELECTRODES, [recording.electrodes[row] for row in rows])
     return fit(recording, headset, wiring, loop=args.loop), wiring

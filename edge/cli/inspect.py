@@ -41,7 +41,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     file, image = _paths(args)
-    recording = recognise(file, Hints(args.rate, args.names, args.unit))
+    recording = recognise(file, Hints(args.rate, args.names, args.unit, args.stream))
     if image and not recording.electrodes:
         raise InputError(f"{file} holds annotations and no signal to draw. Leave out --plot.")
     found = survey(recording)

@@ -33,6 +33,7 @@ def add_signal_flags(parser: argparse.ArgumentParser) -> None:
         "--names", type=name_list, metavar="A,B,...", help="the EEG channels' names, in order"
     )
     parser.add_argument("--unit", metavar="UNIT", help="the unit of a file or stream: uV, mV, V or nV")
+    parser.add_argument("--stream", metavar="NAME", help="which stream of an XDF file to read")
 
 
 def add_model_flags(parser: argparse.ArgumentParser) -> None:

@@ -29,7 +29,9 @@ def execute(args: argparse.Namespace) -> int:
     settings = load_settings(args)
     require_baseline(settings)
     destination = page_destination(args.html, "--html") if args.html else None
-    recording = open_recording(args.file, rate_hz=settings.rate_hz, names=settings.names, unit=settings.unit)
+    recording = open_recording(
+        args.file, rate_hz=settings.rate_hz, names=settings.names, unit=settings.unit, stream=settings.stream
+    ).for_detector()
     description = f"recording {args.file.name}"
     monitor, _ = make_monitor(settings, recording.rate_hz, recording.electrodes, description)
     state_lines = lines.StateLines(as_json=args.json, scores=args.scores)

@@ -26,11 +26,12 @@ _INVALID = r"(is[\W_]*)?(invalid|lost)|(eeg[\W_]?)?interpolated"
 
 
 class Hints(NamedTuple):
-    """The values of --rate, --names and --unit."""
+    """The values of --rate, --names, --unit and --stream."""
 
     rate_hz: float | None = None
     names: Sequence[str] | None = None
     unit: str | None = None
+    stream: str | None = None
 
 
 class Annotation(NamedTuple):

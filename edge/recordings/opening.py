@@ -35,9 +35,10 @@ def open_recording(
     rate_hz: float | None = None,
     names: Sequence[str] | None = None,
     unit: str | None = None,
+    stream: str | None = None,
 ) -> Recording:
     """Open a file of EEG. The keywords supply what it does not say."""
-    recording = recognise(Path(path), Hints(rate_hz, names, unit))
+    recording = recognise(Path(path), Hints(rate_hz, names, unit, stream))
     if not recording.electrodes:
         raise InputError(f"{path} holds annotations and no signal. Give the recording that they belong to.")
     return recording

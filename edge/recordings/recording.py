@@ -1,8 +1,8 @@
 """A recording in any format: microvolts on demand, each in its place in time."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -11,10 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.electrodes import pick
+from edge.errors import InputError
 from edge.recordings import losses
 from edge.recordings.columns import Annotation, Batch, Columns, Counts, Floats, Layout
+from edge.recordings.decimation import Decimator, decimation_factor
 from edge.recordings.limits import BLOCK_VALUES, check_gaps
 from edge.recordings.motion import Hold
+from edge.signal.plan import CLOCK_TOLERANCE, SLOWEST_HZ
 
 __all__ = ["Block", "Counts", "Floats", "Gap", "Recording", "Stretch"]
 
@@ -93,6 +96,8 @@ class Recording:
     scales: tuple[float, ...]
     """To microvolts, for each electrode."""
     g_per_unit: float = math.nan
+    decimation: int = 1
+    """By how much `rate_hz` and the blocks are slower than the file. Stretches keep the file's rate."""
 
     @property
     def path(self) -> Path:
@@ -104,7 +109,16 @@ class Recording:
 
     @property
     def rate_hz(self) -> float:
-        return self.timing.rate_hz
+        return self.timing.rate_hz / self.decimation
+
+    def for_detector(self) -> "Recording":
+        """The same recording, at a rate that the detector takes."""
+        if self.rate_hz < SLOWEST_HZ * (1 - CLOCK_TOLERANCE):
+            cure = "Record at a higher rate" + ("" if self.layout.fixed_rates_hz else ", or correct --rate")
+            raise InputError(
+                f"{self.path} is at {self.rate_hz:g} Hz; the detector needs {SLOWEST_HZ}. {cure}."
+            )
+        return replace(self, decimation=decimation_factor(self.timing.rate_hz))
 
     @cached_property
     def duration_s(self) -> float:
@@ -112,29 +126,37 @@ class Recording:
         if not self.electrodes:
             return 0.0
         rows = None if self._shows_gaps else self.columns.row_count(self.layout.eeg[0])
-        return (rows or sum(stretch.span for stretch in self.stretches([0]))) / self.rate_hz
+        return (rows or sum(stretch.span for stretch in self.stretches([0]))) / self.timing.rate_hz
 
     @cached_property
     def annotations(self) -> tuple[Annotation, ...]:
         """Events in order, timed from the first sample."""
         found, start = list(self.columns.notes()), 0
         for stretch in self.stretches([0]) if self.layout.marker is not None else ():
-            found += stretch.annotations(start, self.rate_hz)
+            found += stretch.annotations(start, self.timing.rate_hz)
             start += stretch.span
         return tuple(sorted(found))
 
     def blocks(self, electrodes: Sequence[str] | None = None) -> Iterator[Floats]:
         """Microvolts, electrodes x samples, a bounded block at a time. A lost sample is NaN, in its place."""
-        stretches = self.stretches(self._rows(electrodes))
-        pieces = (piece for stretch in stretches for piece in stretch.play())
+        pieces = self.pieces(self.stretches(self._rows(electrodes)), math.inf)
         return (piece.microvolts for piece in pieces if isinstance(piece, Block))
 
     def play(
         self, electrodes: Sequence[str] | None = None, longest_gap_s: float = math.inf
     ) -> Iterator[Block | Gap]:
         """As `blocks`, with the accelerometer. A longer gap comes as one Gap, so that it costs nothing."""
-        stretches = self.stretches(self._rows(electrodes), motion=True)
-        return (piece for stretch in stretches for piece in stretch.play(longest_gap_s * self.rate_hz))
+        return self.pieces(self.stretches(self._rows(electrodes), motion=True), longest_gap_s)
+
+    def pieces(self, stretches: Iterable[Stretch], longest_gap_s: float) -> Iterator[Block | Gap]:
+        """`stretches`, played at `rate_hz`."""
+        decimator = Decimator(self.decimation)
+        for stretch in stretches:
+            for piece in stretch.play(longest_gap_s * self.timing.rate_hz):
+                if isinstance(piece, Gap):
+                    yield Gap(decimator.skip(piece.samples))
+                elif (block := Block(*decimator.push(*piece))).microvolts.size:
+                    yield block
 
     def read(self, electrodes: Sequence[str] | None = None) -> Floats:
         """All blocks in one array."""
@@ -142,14 +164,14 @@ class Recording:
 
     def stretches(self, rows: Sequence[int], motion: bool = False) -> Iterator[Stretch]:
         """The samples that are present, for these `rows` of `electrodes`."""
-        layout, count, hold, gaps = self.layout, len(rows), Hold(self.rate_hz), 0
+        layout, count, hold, gaps = self.layout, len(rows), Hold(self.timing.rate_hz), 0
         axes = layout.motion if motion else ()
         flag = layout.invalid if layout.valid is None else layout.valid
         wanted = [*(layout.eeg[row] for row in rows), *axes, *([] if flag is None else [flag])]
         scales = np.array([self.scales[row] for row in rows])[:, None]
         for (values, marks), missing in self._batches(wanted):
             gaps += int(missing.sum())
-            check_gaps(self.path, gaps / self.rate_hz)
+            check_gaps(self.path, gaps / self.timing.rate_hz)
             invalid = np.zeros(len(missing), bool)
             if flag is not None:
                 flags = values[len(wanted) - 1]

@@ -42,6 +42,7 @@ class Settings:
     rate_hz: float | None = None
     names: tuple[str, ...] | None = None
     unit: str | None = None
+    stream: str | None = None
     model: Path | None = None
     fallback_model: Path | None = None
     electrodes: tuple[str, ...] | None = None
@@ -130,6 +131,7 @@ _KEYS: dict[str, Callable[[object], Any]] = {
     "rate": _positive,
     "names": _names,
     "unit": _text,
+    "stream": _text,
     "model": _path,
     "fallback_model": _path,
     "electrodes": _names,

@@ -38,6 +38,7 @@ def make_source(
     rate_hz: float | None = None,
     names: Sequence[str] | None = None,
     unit: str | None = None,
+    stream: str | None = None,
 ) -> Source:
     """Check `spec` and return its source, unopened.
 
@@ -53,11 +54,19 @@ def make_source(
         raise InputError(f"cannot use the source {spec!r}. Write it like {kind.example}")
     if unit is not None and not kind.takes_unit:
         raise InputError(f"--unit is for files and streams; a {name} source gives microvolts. Leave it out.")
-    return kind.make(detail, Overrides(rate_hz, names, unit))
+    if stream is not None and name != "file":
+        raise InputError("--stream is for XDF files. Leave it out; a live stream is named as lsl:NAME")
+    return kind.make(detail, Overrides(rate_hz, names, unit, stream))
 
 
 def source_of(settings: Settings) -> Source:
-    return make_source(settings.source, rate_hz=settings.rate_hz, names=settings.names, unit=settings.unit)
+    return make_source(
+        settings.source,
+        rate_hz=settings.rate_hz,
+        names=settings.names,
+        unit=settings.unit,
+        stream=settings.stream,
+    )
 
 
 def split_source(spec: str) -> tuple[str, str]:

@@ -62,7 +62,7 @@ class PacedSource(Source):
 
 def file_source(path: str, given: Overrides) -> Source:
     file = Path(os.path.expanduser(path))  # noqa: PTH111, as Path.expanduser can raise
-    recording = open_recording(file, rate_hz=given.rate_hz, names=given.names, unit=given.unit)
+    recording = open_recording(file, **given._asdict()).for_detector()
     return PacedSource(
         f"recording {file.name}", recording.rate_hz, recording.electrodes, lambda: with_motion(recording)
     )

@@ -2,13 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edge.electrodes import canonical
 from edge.errors import InputError, RumblestripError
+from edge.recordings.columns import Hints
+
+Overrides = Hints
+"""What the user says of a source is what they would say of a file."""
 
 Samples = NDArray[np.float64]
 """Microvolts, electrodes x samples. A lost sample is NaN, in its place in time."""
@@ -16,14 +20,6 @@ Samples = NDArray[np.float64]
 
 class SourceEnded(RumblestripError):
     """A recording has been played to its end."""
-
-
-class Overrides(NamedTuple):
-    """What the user gave with --rate, --names and --unit."""
-
-    rate_hz: float | None = None
-    names: Sequence[str] | None = None
-    unit: str | None = None
 
 
 class Source(ABC):

@@ -63,7 +63,7 @@ def add_recipe_flags(parser: argparse.ArgumentParser) -> None:
 def read_drives(args: argparse.Namespace, electrodes: Electrodes, *, learning: bool = True) -> list[Drive]:
     # A cluster's workers were started in a folder of their own.
     folders = [Path(folder).absolute() for folder in args.data] if args.scheduler else args.data
-    drives = load_drives(folders, rate_hz=args.rate, names=args.names, unit=args.unit)
+    drives = load_drives(folders, rate_hz=args.rate, names=args.names, unit=args.unit, stream=args.stream)
     if not (drives := without_drivers(drives, args.exclude)):
         raise InputError("--exclude leaves no driver. Exclude fewer.")
     if isinstance(electrodes, int):

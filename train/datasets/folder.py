@@ -11,16 +11,19 @@ from edge.recordings.text import listing
 
 @dataclass(frozen=True)
 class Folder:
-    """`rate_hz`, `names` and `unit` supply what a user's own files do not say."""
+    """`rate_hz`, `names`, `unit` and `stream` supply what a user's own files do not say."""
 
     path: Path
     name: str
     rate_hz: float | None = None
     names: Sequence[str] | None = None
     unit: str | None = None
+    stream: str | None = None
 
     def open(self, file: Path) -> Recording:
-        return open_recording(file, rate_hz=self.rate_hz, names=self.names, unit=self.unit)
+        return open_recording(
+            file, rate_hz=self.rate_hz, names=self.names, unit=self.unit, stream=self.stream
+        ).for_detector()
 
     def find(self, pattern: str, subfolders: str | None = None) -> list[tuple[Path, re.Match[str]]]:
         """Files whose whole name fits `pattern` in any letter case, here and in `subfolders` that fit."""

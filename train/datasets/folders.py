@@ -25,12 +25,13 @@ def load_drives(
     rate_hz: float | None = None,
     names: Sequence[str] | None = None,
     unit: str | None = None,
+    stream: str | None = None,
 ) -> list[Drive]:
     """Every drive in the data sets that `paths` are or hold. No samples are kept."""
     found: dict[Path, DataSet] = {}
     for path in map(Path, paths):
         _check_is_folder(path)
-        folder = Folder(path, Path(os.path.normpath(path.absolute())).name, rate_hz, names, unit)
+        folder = Folder(path, Path(os.path.normpath(path.absolute())).name, rate_hz, names, unit, stream)
         data_sets = list(_search(folder, SEARCH_DEPTH))
         if not data_sets:
             raise _nothing_found(folder)

@@ -30,7 +30,7 @@ class Survey:
     labels: Counter[str] = field(default_factory=Counter)
     sign_only: bool = False
 
-    def count(self, stretch: Stretch) -> None:
+    def count(self, stretch: Stretch) -> Stretch:
         absent = np.isnan(stretch.microvolts)
         self.samples += len(stretch.missing)
         self.invalid += int(np.count_nonzero(stretch.invalid | absent.any(axis=0)))
@@ -39,6 +39,7 @@ class Survey:
         for row, value in enumerate(self.first):
             if value is None and not absent[row].all():
                 self.first[row] = float(stretch.microvolts[row, absent[row].argmin()])
+        return stretch
 
 
 def survey(recording: Recording) -> Survey:
@@ -49,13 +50,12 @@ def survey(recording: Recording) -> Survey:
     if not electrodes:
         return found
     found.sign_only = is_sign_only(opening(recording))
-    meter = _meter(recording)
+    recording, meter = _with_meter(recording)
     hops = np.zeros((len(Contact), len(electrodes)), np.int64)
-    for stretch in recording.stretches(range(len(electrodes))):
-        found.count(stretch)
+    stretches = map(found.count, recording.stretches(range(len(electrodes))))
+    for piece in recording.pieces(stretches, LONG_GAP_S):
         if meter is not None:
-            for piece in stretch.play(LONG_GAP_S * recording.rate_hz):
-                hops += _judge(meter, piece, recording)
+            hops += _judge(meter, piece, recording)
     hops[Contact.SETTLING] = 0
     for name, counts in zip(electrodes, hops.T.tolist(), strict=True):
         if any(counts):
@@ -76,9 +76,10 @@ def _judge(meter: ContactMeter, piece: Block | Gap, recording: Recording) -> Cou
     return np.array([(codes == contact).sum(axis=0) for contact in Contact])
 
 
-def _meter(recording: Recording) -> ContactMeter | None:
+def _with_meter(recording: Recording) -> tuple[Recording, ContactMeter | None]:
     try:
-        return ContactMeter(recording.rate_hz, len(recording.electrodes))
+        recording = recording.for_detector()
+        return recording, ContactMeter(recording.rate_hz, len(recording.electrodes))
     except InputError as error:
         warn(f"contact is not judged: {error}")
-        return None
+        return recording, None

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from edge.recordings import Block, Gap, open_recording
+from edge.recordings.decimation import Decimator
 
 ROWS = np.arange(1000)
 
@@ -57,3 +58,22 @@ def test_real_files_offer_their_accelerometer(shared, file, first, recwarn):
     assert readings.shape == (3, recording.read().shape[1])
     np.testing.assert_allclose(readings[:, 0], first, atol=0.001)
     assert not np.isnan(readings).any()
+
+
+@pytest.mark.parametrize(("rate_hz", "lower_hz"), [(2048, 2048), (2400, 1200), (5000, 1000), (16_384, 1024)])
+def test_a_fast_recording_comes_down_without_aliases_and_keeps_its_gap(table, rate_hz, lower_hz):
+    times_s = np.delete(np.arange(4 * rate_hz), range(2 * rate_hz, 3 * rate_hz)) / rate_hz
+    alias = 1000 * np.sin(2 * np.pi * (lower_hz - 11) * times_s) * (lower_hz < rate_hz)
+    path = table(f"rate: {rate_hz}\ntime (s),Oz", times_s, 20 * np.sin(2 * np.pi * 10 * times_s) + alias)
+    recording = open_recording(path).for_detector()
+    assert (recording.rate_hz, recording.duration_s) == (lower_hz, 4)
+    assert [piece for piece in recording.play(longest_gap_s=0.5) if isinstance(piece, Gap)] == [Gap(lower_hz)]
+    assert recording.read().size == 4 * lower_hz
+    amplitudes = np.abs(np.fft.rfft(recording.read()[0, lower_hz : 2 * lower_hz])) * 2 / lower_hz
+    assert (amplitudes[10], amplitudes[11]) == (pytest.approx(20, abs=0.05), pytest.approx(0, abs=0.05))
+
+
+def test_decimation_does_not_depend_on_the_blocks(eeg):
+    rows, decimator = eeg(5, 1001), Decimator(5)
+    parts = [np.vstack(decimator.push(part[:2], part[2:])) for part in np.hsplit(rows, [1, 3, 3, 4, 500])]
+    np.testing.assert_allclose(np.hstack(parts), np.vstack(Decimator(5).push(rows[:2], rows[2:])))
