@@ -18,6 +18,7 @@ SILENCE_S = 60.0  # before connecting anew: gpsd says nothing while its receiver
 LONGEST_LINE_BYTES = 65_536  # gpsd's own limit is 10 kB
 WATCH = b'?WATCH={"enable":true,"json":true};\n'
 FIXES = (2, 3)  # gpsd's modes for a fix in two and three dimensions
+UNMEASURED = (5, 7, 8)  # gpsd's statuses for a fix that is dead-reckoned, surveyed or simulated
 
 PARKED = Notice("parked", "parked: dozing sounds are held back", mended="dozing sounds are armed again")
 
@@ -45,7 +46,7 @@ class Standstill:
         except (ValueError, LookupError, TypeError, RecursionError):
             report = {}
         speed, fix_time = report.get("speed"), report.get("time")
-        if report.get("mode") not in FIXES:
+        if report.get("mode") not in FIXES or report.get("status") in UNMEASURED:
             self._since_s, self._speed_m_s = math.inf, None
         elif type(speed) not in (int, float):
             return  # a fix can come in parts, the speed last

@@ -22,8 +22,8 @@ GPSD = shutil.which("gpsd", path=f"{os.environ['PATH']}:/usr/sbin")
 DOZING = Decision(1.0, State.WARNING, 0.9, "dozing", Sound.WARNING)
 
 
-def fix(second, speed=0.1, mode=3):
-    return json.dumps({"class": "TPV", "mode": mode, "time": str(second), "speed": speed}).encode()
+def fix(second, speed=0.1, mode=3, **more):
+    return json.dumps({"class": "TPV", "mode": mode, "time": str(second), "speed": speed, **more}).encode()
 
 
 def parked_at(report, seconds=200):
@@ -65,6 +65,11 @@ def test_the_speed_is_the_last_one_given_until_it_is_stale(line, speed):
     standstill.report(0, fix(0, 25))
     standstill.report(1, line)
     assert (standstill.speed_m_s(2), standstill.speed_m_s(4)) == (speed, None)
+
+
+@pytest.mark.parametrize("status", range(1, 10))
+def test_a_speed_that_no_satellite_measured_never_parks(status):
+    assert bool(parked_at(lambda second: fix(second, 0.0, status=status))) == (status not in (5, 7, 8))
 
 
 class Receiver:
