@@ -16,7 +16,7 @@ MICROVOLTS_PER_COUNT = 4_500_000 / 24 / ((1 << 23) - 1)  # a 4.5 V reference at 
 G_PER_COUNT = 0.002 / 16
 FRAMES_PER_READING = 10  # the accelerometer runs at 25 Hz; the frames between carry zeros
 
-START, STOP, RESET, REMOVE_DAISY = b"b", b"s", b"v", b"c"
+START, STOP, RESET, REMOVE_DAISY, SET_250_HZ = b"b", b"s", b"v", b"c", b"~6"
 END_OF_ANSWER = b"$$$"
 
 HEADER = b"\xa0"
@@ -27,10 +27,34 @@ _COUNTER, _EEG, _ACCELEROMETER = 1, slice(2, 26), slice(26, 32)
 
 STOP_S = 0.1  # for the stop to cross the radio link before another command follows
 ANSWER_S = 3.0
+SET_RATE_S = 1.0
 
 
 def _counter(frame: bytes) -> int | None:
     return frame[_COUNTER] if FOOTER <= frame[-1] <= FOOTER + 6 else None
+
+
+class AccelerometerEqualiser:
+    """Undoes the low-pass filter in a Cyton's accelerometer, which would hide vibration at alpha's frequency.
+
+    Each reading goes only half way from the last one to the truth: -3 dB at 2.8 Hz, and -9 dB at 10 Hz.
+    """
+
+    def __init__(self) -> None:
+        self._reading: Array = np.full((3, 1), np.nan)
+        self._restored = self._reading
+
+    def __call__(self, held: Array) -> Array:
+        """Takes 3 x samples, with each reading held until the next and NaN where there is none."""
+        known = ~np.isnan(held).any(axis=0)
+        readings = np.hstack([self._reading, held[:, known]])
+        steps = np.diff(readings)
+        fresh = (steps != 0).any(axis=0)
+        restored = np.hstack([self._restored, (readings[:, 1:] + np.nan_to_num(steps))[:, fresh]])
+        self._reading, self._restored = readings[:, -1:], restored[:, -1:]
+        result = np.full_like(held, np.nan)
+        result[:, known] = restored[:, np.cumsum(fresh)]
+        return result
 
 
 class Cyton(SerialHeadset):
@@ -57,12 +81,11 @@ class Cyton(SerialHeadset):
         fitted = self._reset(link)
         if self.daisy and not fitted:
             raise LinkError(f"the Cyton on {self.port} has no Daisy. Press the module firmly onto the board.")
-        if fitted and not self.daisy and b"removed" not in self._ask(link, REMOVE_DAISY):
-            raise LinkError(
-                f"the Cyton on {self.port} does not turn its Daisy off. Add ,daisy to the source."
-            )
+        if fitted and not self.daisy:
+            self._remove_daisy(link)
         self._unpaired: Frames | None = None
         self._reading: Array = np.full((3, 1), np.nan)
+        self._equalise = AccelerometerEqualiser()
         link.write(START)
         return self._collect(link, ANSWER_S)
 
@@ -71,9 +94,19 @@ class Cyton(SerialHeadset):
         link.read_until(lambda _: False, STOP_S)
 
     def _reset(self, link: SerialPort) -> bool:
-        """Restore the default gains and rate, and return whether the greeting names a Daisy."""
+        """Restore the default gains, and return whether the greeting names a Daisy."""
         self._stop(link)  # after a crash it is still streaming
         return b"Daisy" in self._ask(link, RESET)
+
+    def _remove_daisy(self, link: SerialPort) -> None:
+        # A reset keeps a rate that another program set. START would restore it, and find the Daisy again.
+        link.write(SET_250_HZ)
+        link.read_until(lambda heard: END_OF_ANSWER in heard, SET_RATE_S)
+        self._reset(link)  # firmware before version 3 does not answer, and has switched channel 6 off
+        if b"removed" not in self._ask(link, REMOVE_DAISY):
+            raise LinkError(
+                f"the Cyton on {self.port} does not turn its Daisy off. Add ,daisy to the source."
+            )
 
     def _ask(self, link: SerialPort, command: bytes) -> bytes:
         link.write(command)
@@ -85,7 +118,8 @@ class Cyton(SerialHeadset):
     def _decode(self, frames: Frames) -> tuple[Array, Array]:
         if self.daisy:
             frames = self._whole_pairs(frames)
-        microvolts, acceleration = int24_field(frames, _EEG) * MICROVOLTS_PER_COUNT, self._held(frames)
+        microvolts = int24_field(frames, _EEG) * MICROVOLTS_PER_COUNT
+        acceleration = self._equalise(self._held(frames))
         if self.daisy:
             microvolts = np.vstack([microvolts[:, 1::2], microvolts[:, ::2]])
             acceleration = acceleration[:, 1::2]

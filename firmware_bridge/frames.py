@@ -52,6 +52,10 @@ class FrameParser:
             at = start + (size if self._offer(data[start : start + size]) else 1)
         self._unread = data[max(at, last_start + 1) :]
 
+    def insert_lost(self, at: int, count: int) -> None:
+        """Add lost frames that the counter did not show, after the first `at` of those that are ready."""
+        self._frames[at * self._framing.size : at * self._framing.size] = bytes(count * self._framing.size)
+
     def take(self) -> Frames:
         frames, self._frames = self._frames, bytearray()
         return np.frombuffer(frames, np.uint8).reshape(-1, self._framing.size)

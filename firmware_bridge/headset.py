@@ -9,13 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from firmware_bridge.errors import LinkError
-from firmware_bridge.frames import FrameParser, Frames, Framing
+from firmware_bridge.frames import LONGEST_GAP, FrameParser, Frames, Framing
 from firmware_bridge.serial_port import PortName, SerialPort
 
 Array = NDArray[np.float64]
 
 FRAME_RATE_HZ = 250
 LONGEST_NAP_S = 0.25  # a hop; it bounds the delay when late frames arrive in a burst
+LEAST_TURN = 0.65  # of the counter, to be taken for a whole one; a dongle can hold back half a turn
+BACKLOG_S = 0.05  # for frames that were only held up to come in after the first of them
 
 
 class SerialHeadset(ABC):
@@ -38,6 +40,7 @@ class SerialHeadset(ABC):
         self._name = PortName(port)
         self._link: SerialPort | None = None
         self._parser = FrameParser(self.FRAMING)
+        self._heard_s: float | None = None
 
     def __enter__(self) -> Self:
         self.open()
@@ -49,7 +52,7 @@ class SerialHeadset(ABC):
     def open(self) -> None:
         """Connect, and return once frames are arriving."""
         self.close()
-        self._parser = FrameParser(self.FRAMING)
+        self._parser, self._heard_s = FrameParser(self.FRAMING), None
         self._link = SerialPort(self._name.path, self.NAME, self.CURE)
         try:
             if not self._start(self._link):
@@ -97,9 +100,24 @@ class SerialHeadset(ABC):
 
     def _collect(self, link: SerialPort, timeout_s: float, frames: int = 1) -> bool:
         deadline = time.monotonic() + timeout_s
-        self._parser.feed(link.read(0))
+        self._receive(link, 0)
         while (missing := frames - self._parser.ready) > 0 and (left_s := deadline - time.monotonic()) > 0:
             if missing > 1:  # sleep through all frames but the last, then wait for that on the port
                 time.sleep(min((missing - 1) / FRAME_RATE_HZ, LONGEST_NAP_S, left_s))
-            self._parser.feed(link.read(deadline - time.monotonic()))
+            self._receive(link, deadline - time.monotonic())
         return missing <= 0
+
+    def _receive(self, link: SerialPort, timeout_s: float) -> None:
+        """The counter cannot show its own whole turns, a second each on a Cyton. The clock can."""
+        if not (data := link.read(timeout_s)):
+            return
+        turn, before, now_s = self.FRAMING.modulus, self._parser.ready, time.monotonic()
+        due = min((now_s - (self._heard_s or now_s)) * FRAME_RATE_HZ, LONGEST_GAP)
+        self._parser.feed(data)
+        if due > turn * LEAST_TURN:
+            with suppress(LinkError):  # the next read tells of it
+                while (left_s := now_s + BACKLOG_S - time.monotonic()) > 0:
+                    self._parser.feed(link.read(left_s))
+            unseen = due + BACKLOG_S * FRAME_RATE_HZ - (self._parser.ready - before)
+            self._parser.insert_lost(before, max(0, int(unseen / turn + 1 - LEAST_TURN)) * turn)
+        self._heard_s = time.monotonic()

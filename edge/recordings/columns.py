@@ -90,6 +90,8 @@ class Layout(NamedTuple):
     motion: Sequence[int] = ()
     """The accelerometer's three columns, where no labels name them."""
     marker: int | None = None
+    cyton: bool = False
+    """Whether the accelerometer is a Cyton's, which filters its readings."""
 
     def unit(self, column: int) -> str:
         return self.units[column] if column < len(self.units) else ""

@@ -10,7 +10,7 @@ from edge.recordings.columns import Floats
 AXES = 3
 _LABEL = re.compile(r"(mot\W)?acc(el(er(ometer|ation))?)?[\W_]*(channel[\W_]*)?([xyz012])", re.IGNORECASE)
 _UNITS_IN_A_G = (1.0, 9.80665, 1000.0, 9806.65)  # g, m/s², mg, mm/s²
-_GRAVITY_TOLERANCE = 2.5  # as a factor; the OpenBCI GUI's own sample shows 0.48 g at rest
+_GRAVITY_TOLERANCE = 2.5  # as a factor; the units lie a factor of ten apart
 _LONGEST_HOLD_S = 0.2
 
 

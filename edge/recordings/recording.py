@@ -18,6 +18,7 @@ from edge.recordings.decimation import Decimator, decimation_factor
 from edge.recordings.limits import BLOCK_VALUES, check_gaps
 from edge.recordings.motion import Hold
 from edge.signal.plan import CLOCK_TOLERANCE, SLOWEST_HZ
+from firmware_bridge.cyton import AccelerometerEqualiser
 
 __all__ = ["Block", "Counts", "Floats", "Gap", "Recording", "Stretch"]
 
@@ -165,7 +166,7 @@ class Recording:
     def stretches(self, rows: Sequence[int], motion: bool = False) -> Iterator[Stretch]:
         """The samples that are present, for these `rows` of `electrodes`."""
         layout, count, hold, gaps = self.layout, len(rows), Hold(self.timing.rate_hz), 0
-        axes = layout.motion if motion else ()
+        axes, equalise = layout.motion if motion else (), AccelerometerEqualiser()
         flag = layout.invalid if layout.valid is None else layout.valid
         wanted = [*(layout.eeg[row] for row in rows), *axes, *([] if flag is None else [flag])]
         scales = np.array([self.scales[row] for row in rows])[:, None]
@@ -177,6 +178,8 @@ class Recording:
                 flags = values[len(wanted) - 1]
                 invalid = flags >= 0.5 if layout.valid is None else flags < 0.5
             acceleration = hold(values[count : count + len(axes)] * self.g_per_unit) if axes else None
+            if acceleration is not None and layout.cyton:
+                acceleration = equalise(acceleration)
             yield Stretch(
                 np.multiply(values[:count], scales, order="C"), missing, invalid, marks, acceleration
             )

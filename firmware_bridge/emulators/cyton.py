@@ -1,5 +1,7 @@
 """An emulated OpenBCI Cyton, with or without a Daisy, complete enough for BrainFlow's own driver."""
 
+import re
+from collections.abc import Sequence
 from typing import ClassVar
 
 from firmware_bridge import cyton
@@ -13,19 +15,29 @@ class CytonEmulator(HeadsetEmulator):
     MICROVOLTS_PER_COUNT = cyton.MICROVOLTS_PER_COUNT
     G_PER_COUNT = cyton.G_PER_COUNT
 
+    _reading: Sequence[int] = (0, 0, 0)
+
     def _frame(self, eeg: bytes, acceleration: list[int], counter: int) -> bytes:
-        reading = [0, 0, 0] if counter % cyton.FRAMES_PER_READING else acceleration
+        reading: Sequence[int] = (0, 0, 0)
+        if counter % cyton.FRAMES_PER_READING == 0:  # like the real sensor, it goes half way to the truth
+            reading = self._reading = [
+                round((last + true) / 2) for last, true in zip(self._reading, acceleration, strict=True)
+            ]
         return cyton.FRAME.pack(cyton.HEADER, counter % 256, eeg, *reading, cyton.FOOTER)
 
     def _obey(self, commands: bytes) -> bytes:
-        return b"".join(self._answer(bytes([command])) for command in commands)
+        return b"".join(map(self._answer, re.findall(rb"~.|.", commands)))
 
     def _answer(self, command: bytes) -> bytes:
         if command == cyton.START:
             self._start()
         elif command in (cyton.STOP, cyton.RESET):
             self.streaming = False
-        answers = {cyton.RESET: b"OpenBCI V3 8-16 channel (emulated)\n", _DEFAULTS: b"default settings"}
+        answers = {
+            cyton.RESET: b"OpenBCI V3 8-16 channel (emulated)\n",
+            _DEFAULTS: b"default settings",
+            cyton.SET_250_HZ: b"Success: Sample rate is 250Hz",
+        }
         return answers[command] + cyton.END_OF_ANSWER if command in answers else b""
 
 

@@ -10,13 +10,12 @@ import numpy as np
 from edge.errors import warn
 from edge.recordings.channels import CYTON, DAISY, usual_wiring
 from edge.recordings.columns import Batch, Columns, Hints, Layout, numbered
+from edge.recordings.motion import AXES
 from edge.recordings.text import lines_of, read_chunks, sniffed_text
+from firmware_bridge.cyton import G_PER_COUNT, MICROVOLTS_PER_COUNT
 
 RATE_HZ = 250.0  # with a Daisy too; only the radio halves it
 GAIN = 24
-MICROVOLTS_PER_COUNT = 4.5e6 / GAIN / (2**23 - 1)
-G_PER_COUNT = 0.002 / 16
-_AXES = 3
 _FEWEST_ROWS = 3
 
 
@@ -29,7 +28,7 @@ class CardColumns(Columns):
 
     def batches(self, columns: Sequence[int]) -> Iterator[Batch]:
         pattern, before, time_s = _row(self.channels), "", 0.0
-        scales = np.array([1, *[MICROVOLTS_PER_COUNT] * self.channels, *[G_PER_COUNT] * _AXES, 1])
+        scales = np.array([1, *[MICROVOLTS_PER_COUNT] * self.channels, *[G_PER_COUNT] * AXES, 1])
         for lines in map(lines_of, read_chunks(self.path)):
             rows = []
             for line in lines:
@@ -37,7 +36,7 @@ class CardColumns(Columns):
                     counter, *cells = filter(None, match.groups())
                     counts = [int.from_bytes(bytes.fromhex(cell), signed=True) for cell in cells]
                     rows.append(
-                        [int(counter, 16), *counts, *[0] * (self.channels + _AXES - len(cells)), time_s]
+                        [int(counter, 16), *counts, *[0] * (self.channels + AXES - len(cells)), time_s]
                     )
                     time_s += 1 / self.rate_hz
                 elif before.startswith("%START AT") and re.fullmatch(r"[\dA-F]{8}\s*", line):
@@ -60,14 +59,21 @@ def read(path: Path, start: bytes, hints: Hints) -> tuple[Columns, Layout] | Non
         "" if hints.rate_hz else f", and {RATE_HZ:g} Hz unless --rate says otherwise"
     )
     warn(f"{path} is from a Cyton's SD card, which does not keep the board's settings; assuming {assumed}.")
-    time = eeg.stop + _AXES
+    time = eeg.stop + AXES
     labels = numbered(time + 1, eeg, usual_wiring(path, wiring, hints))
     layout = Layout(
-        "cyton-sd", labels, eeg, rate_hz=rate_hz, time=time, counter=0, motion=range(eeg.stop, time)
+        "cyton-sd",
+        labels,
+        eeg,
+        rate_hz=rate_hz,
+        time=time,
+        counter=0,
+        motion=range(eeg.stop, time),
+        cyton=True,
     )
     return CardColumns(path, len(wiring), rate_hz), layout
 
 
 def _row(channels: int) -> re.Pattern[str]:
-    eeg, motion = r",([\dA-F]{6})" * channels, r",([\dA-F]{4})" * _AXES
+    eeg, motion = r",([\dA-F]{6})" * channels, r",([\dA-F]{4})" * AXES
     return re.compile(rf"([\dA-F]{{2}}){eeg}(?:{motion})?[,\s]*")

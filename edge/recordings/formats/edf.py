@@ -78,8 +78,9 @@ def read(path: Path, start: bytes, hints: Hints) -> tuple[Columns, Layout] | Non
     if hints.unit is None and not all(signals[column].unit for column in eeg):
         warn(f"{path} gives no unit; assuming microvolts. If that is wrong, give --unit.")
     rates_hz = [round(signal.samples / header.record_s, 6) for signal in signals]
+    cyton = _has_rail(signals[0], _CYTON_RAIL_UV)
     layout = Layout(
-        header.format, labels, eeg, [signal.unit for signal in signals], rates_hz
+        header.format, labels, eeg, [signal.unit for signal in signals], rates_hz, cyton=cyton
     ).with_named_roles()
     if header.format.endswith("+d"):
         return EdfColumns(path, header, signals), layout._replace(time=len(signals), counter=None)

@@ -24,6 +24,7 @@ from edge.sources.brainflow.library import (
 )
 from edge.sources.brainflow.timing import GapFiller, SlowerStream, known_counting
 from edge.sources.source import Overrides, Samples, Source, count_lost, name_electrodes
+from firmware_bridge.cyton import AccelerometerEqualiser
 from firmware_bridge.errors import LinkError
 from firmware_bridge.serial_port import PortName
 
@@ -65,6 +66,7 @@ class BrainFlowSource(Source):
         if self.bluetooth:
             time.sleep(max(0, self._released_s + BLE_REST_S - time.monotonic()))
         self._gaps = GapFiller(known_counting(self._spec.master_name), self.rate_hz)
+        self._equalise = AccelerometerEqualiser()
         self._spec.parameters.serial_port = self._port_name.path
         self._board = new_board(self._shim, self._spec.id, self._spec.parameters)
         try:
@@ -153,7 +155,8 @@ class BrainFlowSource(Source):
         if "accel_channels" not in self._rows or not ACCELEROMETER_BOARDS.fullmatch(self._spec.master_name):
             return None
         g = table[self._rows["accel_channels"]]
-        return np.where(g.any(axis=0), g, np.nan)  # zeros until the first reading
+        g = np.where(g.any(axis=0), g, np.nan)  # zeros until the first reading
+        return self._equalise(g) if self._spec.master_name.startswith("cyton") else g
 
     def _explain(self, error: Any) -> str:
         port = self._port_name.path

@@ -5,8 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from edge import InputError
+from edge import InputError, Monitor
+from edge.recordings import open_recording
 from edge.service.sources import make_source
+from edge.simulation import SimulatedDriver
+from edge.simulation.noise import ShapedNoise
 from firmware_bridge import cyton, serial_port
 from firmware_bridge.emulators import CytonDaisyEmulator, CytonEmulator, UnicornEmulator
 from firmware_bridge.errors import LinkError
@@ -44,7 +47,52 @@ def test_our_cyton_driver_gives_the_same_samples_as_brainflows(collect, lossy_ee
     np.testing.assert_allclose(ours, theirs, rtol=1e-12)
     np.testing.assert_allclose(ours[:-3], eeg.clip(-187_500, 187_500), atol=0.03)
     held = shaking[:, : 250 : emulator.RATE_HZ // 25].repeat(emulator.RATE_HZ // 25, axis=1)
-    np.testing.assert_allclose(ours[-3:, :250], held, atol=1e-4)
+    # The sensor's filter starts from zero, and undoing it triples the rounding of half a count.
+    np.testing.assert_allclose(ours[-3:, 10:250], held[:, 10:], atol=1.5 * cyton.G_PER_COUNT)
+
+
+def test_the_equaliser_gives_gravity_from_a_real_cytons_second_reading_on(shared):
+    recording = open_recording(shared / "formats/openbci-v4.txt", names=cyton.ELECTRODES)
+    sizes_g = np.linalg.norm(next(recording.play()).acceleration, axis=0)
+    np.testing.assert_allclose(sizes_g[7:60], 0.98, atol=0.02)  # the file has 0.73, 0.86, 0.92, ...
+
+
+@pytest.mark.parametrize("road_g", [0.015, 0.03])
+def test_mild_shaking_of_a_cyton_is_told_from_alpha(collect, road_g):
+    shake = next(ShapedNoise(lambda hz: (abs(hz - 11) < 3) / 6, 1, 15_000, 250, np.random.default_rng(0)))
+    shake[:, :5000] = 0
+    eeg = SimulatedDriver(electrodes=cyton.ELECTRODES).read(60) + 25 * shake
+    with CytonEmulator([np.vstack([eeg, [[0], [0], [1]] + road_g * shake])], speed=30) as device:  # noqa: SIM117
+        with make_source(f"cyton:{device.port}") as source:
+            rows = collect(source, 15_000, motion=True)
+    decisions = Monitor(250, cyton.ELECTRODES).push(rows[:8], rows[8:])[4 * 30 :]
+    assert np.mean(["vibration" in decision.reason for decision in decisions]) > 0.9
+
+
+@pytest.mark.parametrize(
+    ("trouble", "size", "lost"), [("drop", 256, 256), ("drop", 300, 300), ("burst", 1.2, 0)]
+)
+def test_a_cytons_dropout_of_a_whole_turn_is_counted_but_a_delay_is_not(collect, trouble, size, lost):
+    ramp = np.tile(np.arange(2000.0), (8, 1))
+    with CytonEmulator([ramp]) as device, make_source(f"cyton:{device.port}") as source:
+        first = source.read(1, 25)
+        getattr(device, trouble)(size)
+        heard = np.append(first[0], collect(source, 400)[0])
+    assert source.lost == lost
+    assert np.nanmax(np.abs(heard - np.arange(heard.size))) < 0.1
+
+
+def test_a_rate_left_by_another_program_does_not_bring_the_daisy_back(collect, sixteen):
+    class LeftFast(CytonDaisyEmulator):
+        fast = True
+
+        def _answer(self, command):
+            if command == cyton.SET_250_HZ or (command == cyton.START and self.fast):
+                self.fast, self._daisy_on = False, True
+            return super()._answer(command)
+
+    with LeftFast([sixteen], speed=5) as device, make_source(f"cyton:{device.port}", rate_hz=250) as source:
+        assert np.abs(collect(source, 100) - sixteen[:8, :1]).max() < 300
 
 
 def test_a_lost_half_loses_a_daisy_sample_and_shifts_no_other(collect, sixteen):

@@ -106,6 +106,7 @@ def brainflow_layout(head: Head, values: Floats, hints: Hints) -> Layout | None:
         eeg=eeg,
         valid=board.validity and columns[board.validity],
         motion=after[:3] if board.motion else (),
+        cyton=board.name.startswith("cyton"),
     )
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 from edge.errors import InputError
 from edge.recordings.columns import Layout, numbered
 from edge.recordings.formats.table.head import Head
+from edge.recordings.motion import AXES
 from edge.recordings.text import read_text, sniffed_text
 
 _RATE = re.compile(r"^\s*EEG sampling rate:\s*(\d+)", re.IGNORECASE | re.MULTILINE)
-_AXES = 3
 
 
 def samples_file(path: Path, start: bytes) -> Path:
@@ -40,6 +40,6 @@ def layout(head: Head) -> Layout | None:
         [unit[1] if unit else "nV"] * len(eeg),
         rate_hz=float(rate[1]),
         time=width - 1,
-        motion=range(len(eeg), len(eeg) + _AXES) if width >= len(eeg) + _AXES + 2 else (),
+        motion=range(len(eeg), len(eeg) + AXES) if width >= len(eeg) + AXES + 2 else (),
         marker=width - 2,
     )

@@ -56,6 +56,7 @@ def layout(head: Head, hints: Hints) -> Layout:
         counter=first(find(head.labels, r"\W*sample[\W_]*index")) if numbers else counter,
         motion=accelerometer(head.labels) if head.labels else after[:3],
         marker=first(find(head.labels, MARKER)),
+        cyton=len(eeg) in (len(CYTON), len(DAISY)),
     )
 
 
