@@ -8,24 +8,21 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from edge.alarm.dozing import ASLEEP, EYES_CLOSED
 from edge.alarm.policy import Policy
 from edge.alarm.states import Decision
+from edge.alarm.timing import Timing
 from edge.electrodes import canonical, posterior
 from edge.errors import InputError, RumblestripWarning
 from edge.model.calibration import baseline_key, read_calibration, save_baseline, verdict_key
 from edge.model.choice import choose_rows
 from edge.model.folder import SENSITIVITIES, load_model
-from edge.signal.contact import Contact, describe_blindness, describe_unused, was_misled
 from edge.signal.frontend import FLAGS, make_frontend
 from edge.signal.plan import Plan
 
 SIGN_ONLY = "the signal holds only the sign of each sample. It is scored by the shape of its spectrum."
 NO_VIEW_OF_EYES = "no electrode in use lies at the back of the head, so closed eyes will be missed."
-STILL_WATCHED = {1: "", 2: " Sleep is still watched for."}
 DEPLETED = "half or more of the electrodes are unusable, so dozing may be missed. Reseat them."
-DEPLETED_S = 10.0  # before it is told, and before it is withdrawn
-ASLEEP = ": asleep"  # once said, it stands until the alarm ends
-CAUSES = {1: ("",), 2: (": eyes closed", ASLEEP)}  # by how many outputs the network has
 
 
 class Monitor:
@@ -60,21 +57,16 @@ class Monitor:
         """The time between decisions."""
         self.threshold: float = getattr(loaded.thresholds, sensitivity)
         """The score at which a warning starts."""
-        self.notices: tuple[str, ...] = ()
+        self.notices: tuple[str, ...] = () if posterior(self.used) else (NO_VIEW_OF_EYES,)
         """What the driver should know for as long as it holds, whatever the state."""
-        if not posterior(self.used):
-            self.notices = (NO_VIEW_OF_EYES + STILL_WATCHED[loaded.network.output_count],)
         self._frontend = make_frontend(plan, rows)
         self._network, self._scores = loaded.network, loaded.network.scores
         self._flags_at = len(spec.features)
-        self._policy = Policy(spec.hop_s, spec.window_s, self.threshold, loaded.thresholds.caution)
+        self._policy = Policy(Timing.of(spec), self.used, self.threshold, loaded.thresholds.caution)
         self._rate_hz, self._row_count = plan.rate_mhz / 1000, len(names)
         self._t = self._restart_t = 0.0
         self._samples = 0  # since the restart
         self._told_sign_only = False
-        self._depleted_s = 0.0
-        self._status = self._settling()
-        self._note_contacts(self._status)
         self._baseline_key = baseline_key(spec, self.used)
         if calibration is not None:
             try:
@@ -88,7 +80,7 @@ class Monitor:
     @property
     def contact(self) -> dict[str, str]:
         """Of each used electrode: good, settling, flat, railed, and the rest of docs/gate.md."""
-        return {name: str(Contact(code)) for name, code in zip(self.used, self._status[FLAGS:], strict=True)}
+        return {name: str(contact) for name, contact in self._policy.signal.contacts.items()}
 
     def push(self, microvolts: ArrayLike, acceleration: ArrayLike | None = None) -> list[Decision]:
         """Take electrodes x samples, of any length; NaN is a lost sample. Returns a decision for each hop.
@@ -107,20 +99,20 @@ class Monitor:
                 f"acceleration must be 3 x {block.shape[1]}, a column for each sample, not {motion.shape}."
             )
         self._samples += block.size // self._row_count
-        decisions = []
+        decisions, flags_at = [], self._flags_at
         for record in self._frontend.push(block, motion):
             self._t += self.hop_s
-            if not record.endswith(self._status):
-                self._note_contacts(record[self._flags_at :])
-            if record[self._flags_at]:
-                if self._depleted or self._depleted_s:
-                    self._note_depletion()
-                score = self._scores[self._network.step(record[: self._flags_at])]
-                if score >= self.threshold and self._policy.cause != ASLEEP:
-                    self._policy.cause = self._cause()
-                decisions.append(self._policy.see(self._t, score))
-            else:
-                decisions.append(self._policy.miss(self._t, self._blindness, self._misled))
+            score, cause = None, ""
+            if record[flags_at]:
+                score = self._scores[self._network.step(record[:flags_at])]
+                if score >= self.threshold:
+                    cause = self._cause()
+                if record[flags_at + 1] and not self._told_sign_only:
+                    self._told_sign_only = True
+                    warnings.warn(SIGN_ONLY, RumblestripWarning, stacklevel=2)
+            decisions.append(self._policy.on_hop(self._t, record[flags_at + FLAGS :], score, cause))
+        if self._policy.signal.depleted or DEPLETED in self.notices:
+            self._update_depleted_notice()
         return decisions
 
     def skip(self, seconds: float, reason: str) -> Decision:
@@ -130,8 +122,7 @@ class Monitor:
         self._t = self._restart_t = max(self._t, self._restart_t + self._samples / self._rate_hz) + seconds
         self._samples = 0
         self._frontend.restart()
-        self._note_contacts(self._settling())
-        return self._policy.lose(self._t, reason)
+        return self._policy.on_link_lost(self._t, reason)
 
     def acknowledge(self) -> None:
         """The driver's button. It quietens the next decisions' `sound` for a while, and never their state."""
@@ -148,35 +139,16 @@ class Monitor:
             f"push takes electrodes x samples, with {self._row_count} rows, not the shape {block.shape}."
         )
 
+    def _update_depleted_notice(self) -> None:
+        others = tuple(text for text in self.notices if text != DEPLETED)
+        self.notices = (*others, DEPLETED) if self._policy.signal.depleted else others
+
     def _cause(self) -> str:
         """Sleep comes before closed eyes, when both pass the threshold."""
         outputs = self._network.outputs
-        return CAUSES[len(outputs)][-1 if self._scores[outputs[-1]] >= self.threshold else 0]
-
-    def _note_depletion(self) -> None:
-        change_s = self.hop_s if self._depleted else -self.hop_s
-        self._depleted_s = max(0.0, min(DEPLETED_S, self._depleted_s + change_s))
-        if self._depleted_s == DEPLETED_S and DEPLETED not in self.notices:
-            self.notices += (DEPLETED,)
-        elif not self._depleted_s:
-            self.notices = tuple(text for text in self.notices if text != DEPLETED)
-
-    def _settling(self) -> bytes:
-        return bytes(FLAGS) + bytes([Contact.SETTLING] * len(self.used))
-
-    def _note_contacts(self, status: bytes) -> None:
-        before, self._status = self._status[FLAGS:], status
-        sighted, sign_only, *codes = status
-        contacts = dict(zip(self.used, map(Contact, codes), strict=True))
-        self._blindness = describe_blindness(contacts)
-        if not sighted and Contact.VIBRATION in codes:
-            self._policy.doubt(self._t)
-        self._misled = was_misled(before, codes)
-        self._depleted = bool(sighted) and 2 * codes.count(Contact.GOOD) <= len(codes)
-        self._policy.remark = describe_unused(contacts) if sighted else ""
-        if sign_only and not self._told_sign_only:
-            self._told_sign_only = True
-            warnings.warn(SIGN_ONLY, RumblestripWarning, stacklevel=3)
+        if len(outputs) == 1:
+            return ""
+        return ASLEEP if self._scores[outputs[-1]] >= self.threshold else EYES_CLOSED
 
 
 def _names(names: Sequence[str], argument: str) -> list[str]:

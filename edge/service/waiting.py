@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack
 
 from edge.alarm.policy import Policy
+from edge.alarm.timing import Timing
 from edge.background import Background
 from edge.model.folder import load_model
 from edge.outputs import Outputs
@@ -55,13 +56,13 @@ def wait_for_source(
         stack.enter_context(search)
         shown = [stack.enter_context(display) for display in displays()]
         outputs = stack.enter_context(Outputs(settings.alarms, settings.button))
-        policy = Policy(BEAT_S, window_s=0.0, threshold=1.0, caution_threshold=1.0)  # for the button's rules
+        policy = Policy(Timing(BEAT_S, 0.0), (), 1.0, 1.0)  # for the button's rules
         notifier.ready()
         while isinstance(found := search.found, LinkError):
             now_s = time.monotonic()
             if outputs.pressed():
                 policy.acknowledge()
-            fault = policy.lose(now_s, str(found))
+            fault = policy.on_link_lost(now_s, str(found))
             notifier.status(fault)
             fault = fault._replace(t=0.0)  # time begins with the first sample
             outputs.show(fault)

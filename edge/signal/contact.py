@@ -1,6 +1,6 @@
 """An electrode's condition, and what to do about it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from enum import IntEnum
 
 
@@ -44,15 +44,6 @@ _WORDS = {
     Contact.TONE: ("steady vibration", "Tighten the headset, and secure its leads."),
     Contact.VIBRATION: ("vibration", "Tighten the headset, and secure its leads."),
 }
-
-
-MISLEADING = frozenset({Contact.NO_HEAD, Contact.TONE})
-"""These take seconds to show, and pass for good until then."""
-
-
-def was_misled(before: Iterable[int], now: Iterable[int]) -> bool:
-    """Whether an electrode that passed for good has just proved to be no EEG."""
-    return any(was == Contact.GOOD and code in MISLEADING for was, code in zip(before, now, strict=True))
 
 
 def describe_blindness(contacts: Mapping[str, Contact]) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edge.alarm.policy import TOLD_WITHIN_S
+from edge.alarm.signal_status import TOLD_WITHIN_S
 from edge.alarm.states import ALARMS, Decision, State
 from edge.errors import InputError, warn
 from edge.monitor import Monitor

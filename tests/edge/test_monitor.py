@@ -127,14 +127,15 @@ def test_a_floating_electrode_does_not_make_a_fault_of_a_bump_on_the_other():
     ]
 
 
-def test_a_skip_is_a_fault_at_once_and_old_alpha_raises_no_alarm_after_it():
+def test_a_skip_is_a_fault_at_once_and_the_alarm_that_it_cut_short_resumes_and_soon_ends():
     monitor = Monitor(250, ["O1"])
     monitor.push(SimulatedDriver([Episode("eyes_closed", 5, 9)], electrodes=["O1"]).read(10.1))
     skipped = monitor.skip(4.9, "no data")
     assert (skipped.t, skipped.state, skipped.reason) == (pytest.approx(15), "fault", "no data")
     assert monitor.contact == {"O1": "settling"}
-    after = monitor.push(SimulatedDriver(electrodes=["O1"], seed=1).read(10)[0])
-    assert states(after) == ["fault", "ok"] and after[0].t == pytest.approx(15.25)
+    after = monitor.push(SimulatedDriver(electrodes=["O1"], seed=1).read(12)[0])
+    assert states(after) == ["fault", "warning", "ok"] and after[0].t == pytest.approx(15.25)
+    assert all(decision.score < monitor.threshold for decision in after[11:])
 
 
 def test_higher_sensitivity_alarms_sooner():

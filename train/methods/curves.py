@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from edge.alarm.policy import RELEASE_S
+from edge.alarm.dozing import RELEASE_S
 from edge.scoring.episodes import count_false_alarms
 from train.methods.examples import Example, Floats
 

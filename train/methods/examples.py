@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from edge.alarm.policy import Policy
 from edge.alarm.states import State
+from edge.alarm.timing import Timing
 from edge.errors import InputError
 from edge.model.choice import choose_rows
 from edge.scoring.episodes import Episode
 from edge.scoring.episodes import episodes_of as _episodes
 from edge.scoring.episodes import hop_mask as _mask
 from edge.scoring.spans import alert_spans, drowsy_spans, labelled_spans
-from edge.signal.contact import Contact, was_misled
 from edge.signal.frontend import make_frontend, unpack
 from edge.signal.plan import Plan
 from edge.signal.spec import FeatureSpec
@@ -59,16 +59,11 @@ class Example:
 
     def states(self, scores: Floats, threshold: float, caution: float) -> Iterator[State]:
         """The policy is told what Monitor would tell it."""
-        policy = Policy(self.hop_s, self.spec.window_s, threshold, caution)
-        before, misled = [Contact.SETTLING.value] * len(self.electrodes), False
-        columns = self.times_s, scores, self.sighted, self.contacts
-        for t, score, seen, now in zip(*(column.tolist() for column in columns), strict=True):
-            if not seen and now != before:
-                misled = was_misled(before, now)
-                if Contact.VIBRATION in now:
-                    policy.doubt(t)
-            before = now
-            yield (policy.see(t, score) if seen else policy.miss(t, "blind", misled)).state
+        policy = Policy(Timing.of(self.spec), self.electrodes, threshold, caution)
+        rows = np.ascontiguousarray(self.contacts).view(f"V{len(self.electrodes)}")[:, 0]  # as bytes
+        columns = self.times_s, rows, scores, self.sighted
+        for t, contacts, score, usable in zip(*(column.tolist() for column in columns), strict=True):
+            yield policy.on_hop(t, contacts, score if usable else None).state
 
     @property
     def asleep(self) -> Mask:

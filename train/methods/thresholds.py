@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.signal import lfilter
 
-from edge.alarm.policy import CAUTION_CAP, CAUTION_MEMORY_S
+from edge.alarm.caution import CAUTION_CAP, CAUTION_MEMORY_S
 from train.methods.curves import THRESHOLDS, Curve
 from train.methods.examples import Example, Floats
 

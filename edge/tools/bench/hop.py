@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from edge.alarm.policy import Policy
+from edge.alarm.timing import Timing
 from edge.errors import RumblestripError
 from edge.model.folder import Model
 from edge.monitor import Monitor
+from edge.signal.contact import Contact
 from edge.signal.frontend import make_frontend
 from edge.signal.plan import Plan
 from edge.sources.source import Samples
@@ -129,13 +131,14 @@ def _own_cases(model: Model, hops: list[Samples]) -> dict[str, Case]:
     features = [record[:flags_at] for record in records if record[flags_at]]
     if len(features) < LEAST_SIGHTED * len(hops):  # a blind hop skips the network, and would flatter
         raise RumblestripError("this model's quality gate refuses the simulated EEG, so it cannot be timed.")
-    policy = Policy(spec.hop_s, spec.window_s, thresholds.normal, thresholds.caution)
+    policy = Policy(Timing.of(spec), ELECTRODES, thresholds.normal, thresholds.caution)
+    all_good = bytes([Contact.GOOD] * len(ELECTRODES))
     tick = partial(next, count(spec.hop_s, spec.hop_s))
     scores = [network.scores[network.step(each)] for each in features]
     return {
         "signal": Case(frontend.push, hops),
         "network": Case(network.step, features),
-        "policy": Case(lambda score: policy.see(tick(), score), scores),
+        "policy": Case(lambda score: policy.on_hop(tick(), all_good, score), scores),
         "decision": Case(Monitor(RATE_HZ, ELECTRODES, model.path, use=ELECTRODES).push, hops),
     }
 

@@ -8,29 +8,42 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edge.alarm.policy import Policy
+from edge.alarm.timing import Timing
+from edge.signal.contact import Contact
 
 HOP_S = 0.25
 AWAKE, HEAVY, DOZING, BLIND, SETTLING, CUT = 0.01, 0.3, 0.9, "blind", "settling", "cut"
-NO_HEAD = "no head"
+NO_HEAD, VIBRATION = "no head", "vibration"
+CONTACTS = {
+    BLIND: Contact.FLAT,
+    SETTLING: Contact.SETTLING,
+    NO_HEAD: Contact.NO_HEAD,
+    VIBRATION: Contact.VIBRATION,
+}
+O1_IS_FLAT = f"no usable electrode (O1: flat). {Contact.FLAT.advice}"
 
 
 class Story:
     """Stretches of (seconds, what), after five seconds awake unless `cold`."""
 
-    def __init__(self, *stretches, presses=(), cold=False, window_s=2.0):
-        policy = Policy(HOP_S, window_s, threshold=0.5, caution_threshold=0.1)
+    def __init__(self, *stretches, presses=(), cold=False, window_s=2.0, memory_s=15.0, caution=0.1):
+        policy = Policy(Timing(HOP_S, window_s, memory_s), ["O1"], threshold=0.5, caution_threshold=caution)
         self.decisions, t = {}, 0.0
         for seconds, what in stretches if cold else [(5, AWAKE), *stretches]:
             for _ in range(round(seconds / HOP_S)):
                 t += HOP_S
                 if t in presses:
                     policy.acknowledge()
-                if what in (BLIND, SETTLING, NO_HEAD):
-                    self.decisions[t] = policy.miss(
-                        t, None if what == SETTLING else "O1 is flat", what == NO_HEAD
-                    )
+                if what == CUT:
+                    self.decisions[t] = policy.on_link_lost(t, "no data")
+                elif what in CONTACTS:
+                    self.decisions[t] = policy.on_hop(t, bytes([CONTACTS[what]]), None)
                 else:
-                    self.decisions[t] = policy.lose(t, "no data") if what == CUT else policy.see(t, what)
+                    self.decisions[t] = policy.on_hop(t, bytes([Contact.GOOD]), what)
+
+    @property
+    def last(self):
+        return self.decisions[max(self.decisions)]
 
     def changes(self, field="state"):
         runs = groupby(self.decisions.values(), lambda decision: getattr(decision, field))
@@ -68,7 +81,7 @@ def test_blindness_is_told_within_ten_seconds_even_when_it_took_a_window_to_show
     (began_t, fault), (ended_t, after) = story.changes()[2:]
     assert (fault, after, ended_t) == ("fault", "ok", 20.0)
     assert began_t - 5 + window_s <= 9
-    assert story.decisions[began_t][2:] == (None, "O1 is flat", "fault")
+    assert story.decisions[began_t][2:] == (None, O1_IS_FLAT, "fault")
 
 
 @pytest.mark.parametrize(("blind_s", "seeing_s"), [(2, 0.5), (5.5, 1.5)])
@@ -83,7 +96,7 @@ def test_glimpses_of_signal_neither_prevent_a_fault_nor_end_it(blind_s, seeing_s
 def test_being_blind_half_of_the_time_is_a_fault_until_ten_seconds_are_clear():
     story = Story(*[(3.5, BLIND), (3.5, AWAKE)] * 20, (20, AWAKE))
     assert story.changes()[2:] == [(54.75, "fault"), (151.5, "ok")]
-    assert story.decisions[103].reason == "the signal keeps dropping out: O1 is flat"
+    assert story.decisions[103].reason == "the signal keeps dropping out: " + O1_IS_FLAT
     assert story.decisions[103].sound == "fault"
 
 
@@ -186,34 +199,20 @@ def test_whatever_happens_it_is_never_calm_while_long_blind_nor_long_silent_in_t
         assert decision.t - heard_t <= (30 if decision.state == "fault" else 5)
 
 
-def _after(scores, then=lambda policy, t: None):
-    policy = Policy(0.25, 2.0, threshold=0.5, caution_threshold=1)
-    for hop, score in enumerate([0.0] * 20 + scores, 1):
-        policy.see(hop / 4, score)
-    then(policy, hop / 4)
-    return policy.miss(hop / 4 + 0.25, "blind").state
-
-
 def test_a_warning_that_is_already_dying_away_does_not_become_an_emergency():
-    assert (_after([0.9] * 20 + [0.0] * 6), _after([0.9] * 26)) == ("warning", "emergency")
+    assert Story((5, DOZING), (1.5, AWAKE), (0.25, BLIND)).last.state == "warning"
+    assert Story((6.5, DOZING), (0.25, BLIND)).last.state == "emergency"
 
 
-def test_vibration_withdraws_only_an_alarm_that_it_may_have_raised():
-    assert (_after([0.9] * 4, Policy.doubt), _after([0.9] * 12, Policy.doubt)) == ("ok", "warning")
+@pytest.mark.parametrize(("dozing_s", "state"), [(1, "ok"), (3, "warning")])
+def test_vibration_withdraws_only_an_alarm_that_it_may_have_raised(dozing_s, state):
+    assert Story((dozing_s, DOZING), (0.25, VIBRATION)).last.state == state
 
 
 @pytest.mark.parametrize(
-    ("scores", "misled", "state"),
-    [
-        ([0.0] * 600 + [0.9] * 72, False, "caution"),
-        ([0.0] * 600 + [0.9] * 72, True, "ok"),
-        ([0.3] * 600 + [0.9] * 72, True, "caution"),
-    ],
+    ("before", "fault", "state"),
+    [(0.0, BLIND, "caution"), (0.0, NO_HEAD, "ok"), (HEAVY, NO_HEAD, "caution")],
 )
-def test_scores_from_what_proves_to_be_no_eeg_bring_no_caution_and_undo_none(scores, misled, state):
-    policy, times = Policy(0.25, 2.0, 0.5, 0.025), (hop / 4 for hop in range(1, 999))
-    for score in scores:
-        policy.see(next(times), score)
-    for _ in range(40):
-        policy.miss(next(times), "a tone", misled)
-    assert [policy.see(next(times), 0.0) for _ in range(20)][-1].state == state
+def test_scores_from_what_proves_to_be_no_eeg_bring_no_caution_and_undo_none(before, fault, state):
+    story = Story((150, before), (18, DOZING), (10, fault), (30, 0.0), caution=0.025)
+    assert story.last.state == state

@@ -10,7 +10,7 @@ import numpy as np
 import optax
 from numpy.typing import NDArray
 
-from edge.alarm.policy import SIGHT_S
+from edge.alarm.signal_status import SIGHT_S
 from edge.signal.spec import STEPS_PER_OCTAVE
 from train.methods.examples import Example, Floats, Mask
 from train.methods.network import FloatNetwork

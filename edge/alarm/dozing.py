@@ -1,0 +1,100 @@
+"""The alarm for dozing: when it begins, escalates and ends."""
+
+import math
+from collections import deque
+
+from edge.alarm.states import State
+from edge.alarm.timing import Timing
+
+RELEASE_S = 2.0  # of low scores end an alarm; alpha comes in spindles, with dips between them
+EMERGENCY_AFTER_S = 6.0  # Euro NCAP takes a driver for unresponsive after this long
+RETURNS = 3  # this many alarms...
+RETURNS_WITHIN_S = 60.0  # ...this close together are an emergency too
+
+# The model's running means drain while it is blind, so the first scores afterwards are too low. After twice
+# the blind time, or twice its time constant, any such mean is back within 15 % of where it would have been.
+SETTLING_FACTOR = 2.0
+VIBRATION_SHOWS_S = 1.5  # an alarm younger than this was raised by the vibration that has just shown
+LINE_SHOWS_S = 8.0  # a steady line can raise an alarm for this long before it is recognised
+NOT_EEG_SHOWS_S = 20.0  # a tone, or a signal from no head, can pass for EEG this long
+
+DOZING = "signs of dozing"
+LASTING = f"dozing for {EMERGENCY_AFTER_S:g} s or more"
+RETURNING = "dozing again and again"
+EYES_CLOSED, ASLEEP = ": eyes closed", ": asleep"
+
+
+class DozingAlarm:
+    """A fault does not end it. Only settled low scores do, or the driver, or proof that it was false."""
+
+    def __init__(self, timing: Timing, threshold: float) -> None:
+        self.state: State | None = None
+        """`warning`, `emergency`, or None."""
+        self._hop_s, self._threshold = timing.hop_s, threshold
+        self._longest_settling_s = SETTLING_FACTOR * timing.memory_s
+        self._why = self._cause = ""
+        self._onsets_t = deque([-math.inf] * RETURNS, maxlen=RETURNS)
+        self._score_is_high = False
+        self._calm_s = self._settling_s = 0.0
+
+    @property
+    def reason(self) -> str:
+        return self._why + self._cause
+
+    def on_score(self, t: float, score: float, cause: str) -> None:
+        self._score_is_high = score >= self._threshold
+        if self._score_is_high:
+            if not self.state:
+                self._begin(t)
+            self._calm_s = 0.0
+            if self._cause != ASLEEP:  # once said, it stands until the alarm ends
+                self._cause = cause
+        elif self._settling_s <= 0:
+            self._calm_s += self._hop_s
+        self._settling_s = max(0.0, self._settling_s - self._hop_s)
+        if self._calm_s > RELEASE_S:
+            self.state = None
+
+    def on_blind_hop(self) -> None:
+        self._unsettle(self._hop_s)
+
+    def escalate(self, t: float) -> None:
+        if self._score_is_high and self._age_s(t) >= EMERGENCY_AFTER_S:
+            self.state, self._why = State.EMERGENCY, LASTING
+
+    def on_vibration(self, t: float, blind: bool) -> None:
+        """When it recognises a line, the front end empties the running means, which took it for alpha."""
+        if blind and self._age_s(t) <= VIBRATION_SHOWS_S:
+            self._retract()
+        else:
+            self._unsettle(max(0.0, self._age_s(t) - LINE_SHOWS_S))
+
+    def on_not_eeg(self, t: float) -> None:
+        if self._age_s(t) <= NOT_EEG_SHOWS_S:
+            self._retract()
+        else:
+            self._unsettle(NOT_EEG_SHOWS_S)
+
+    def on_answer(self, in_fault: bool) -> None:
+        """The driver has pressed the button, so the alarm is no longer kept up for want of scores."""
+        self._settling_s = 0.0
+        if in_fault:
+            self.state = None
+
+    def _age_s(self, t: float) -> float:
+        return t - self._onsets_t[-1]
+
+    def _begin(self, t: float) -> None:
+        self._onsets_t.append(t)
+        returning = t - self._onsets_t[0] <= RETURNS_WITHIN_S
+        self.state, self._why = (State.EMERGENCY, RETURNING) if returning else (State.WARNING, DOZING)
+        self._cause, self._settling_s = "", 0.0
+
+    def _retract(self) -> None:
+        """It was false, so it does not count towards the three in a minute either."""
+        if self.state:
+            self.state = None
+            self._onsets_t.appendleft(-math.inf)  # which drops the newest
+
+    def _unsettle(self, lost_s: float) -> None:
+        self._settling_s = min(self._settling_s + SETTLING_FACTOR * lost_s, self._longest_settling_s)
