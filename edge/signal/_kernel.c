@@ -194,7 +194,7 @@ static PyObject *push_block(Kernel *self, const Py_buffer *block, const Py_buffe
         for (int32_t a = 0; motion && a < RS_AXES; a++)
             to_counts(value_at(motion, a, done), motion->strides[1], self->counts + a * count, count,
                       RS_COUNTS_PER_G);
-        if (motion) rs_feel(frontend, self->counts, count);
+        if (motion) rs_push_acceleration(frontend, self->counts, count);
         for (int32_t i = 0; i < frontend->electrode_count; i++)
             to_counts(value_at(block, self->rows[i], done), block->strides[1], self->counts + i * count,
                       count, RS_COUNTS_PER_UV);

@@ -11,7 +11,7 @@ static void begin_hop(rs_frontend *frontend)
     const int32_t position = frontend->plan->hop * frontend->plan->rate_mhz - frontend->slack;
     frontend->hop_length = (position + RS_RATE_MHZ - 1) / RS_RATE_MHZ;
     frontend->filled = 0;
-    frontend->felt = false;
+    frontend->has_acceleration = false;
 }
 
 static void lap(rs_stopwatch *stopwatch, rs_stage stage)
@@ -32,8 +32,8 @@ static void take_in(const rs_frontend *frontend, rs_electrode *electrode, const 
     lap(stopwatch, RS_FILTERS);
     rs_tally_hop(plan, samples, count, tally);
     rs_tally_sway(plan, electrode, tally);
-    rs_mark_echoes(&electrode->echoes, samples, tally->varied ? count : 0);
-    if (tally->two_level) rs_time_rises(&electrode->rises, samples, count);
+    rs_find_repeats(&electrode->repeats, samples, tally->varied ? count : 0);
+    if (tally->two_level) rs_time_rising_edges(&electrode->edges, samples, count);
     samples[-1] = samples[count - 1];
     lap(stopwatch, RS_GATE);
 }
@@ -49,7 +49,7 @@ static void checkpoint(rs_frontend *frontend)
 }
 
 /* What took seconds to recognise has been learned meanwhile, so the baseline goes back to before it. */
-static void unlearn(rs_frontend *frontend)
+static void roll_back_baseline(rs_frontend *frontend)
 {
     const size_t size = (size_t)frontend->plan->baseline_length * sizeof(int32_t);
     memcpy(frontend->values, frontend->checkpoints, size);
@@ -61,20 +61,21 @@ static rs_contact judge(rs_frontend *frontend, rs_electrode *electrode)
 {
     const rs_plan *plan = frontend->plan;
     rs_spectrum *const spectrum = &electrode->spectrum;
-    rs_line *const line = &electrode->line;
+    rs_line_tracker *const line = &electrode->line;
     const bool knew_line = line->held_hops;
     rs_contact contact = rs_judge(plan, electrode, frontend->newest);
     if (contact != RS_GOOD || electrode->sign_only) rs_coast_line(plan, line);
     if (contact != RS_GOOD) return contact;
     if (!electrode->sign_only) contact = rs_cancel_line(plan, line, spectrum);
-    const bool shaken = frontend->felt && rs_is_shaken(plan, &electrode->coupling, frontend->axes, spectrum);
-    if (rs_is_headless(plan, electrode, frontend->company)) {
-        if (electrode->contact != RS_NO_HEAD) unlearn(frontend);
+    const bool shaken =
+        frontend->has_acceleration && rs_is_shaken(plan, &electrode->coupling, frontend->axes, spectrum);
+    if (rs_is_off_head(plan, electrode, frontend->cross_channel)) {
+        if (electrode->contact != RS_NO_HEAD) roll_back_baseline(frontend);
         line->held_hops = 0;
         return RS_NO_HEAD;
     }
     if (line->held_hops && !knew_line) {
-        unlearn(frontend);
+        roll_back_baseline(frontend);
         rs_restart_features(frontend);
     }
     return contact == RS_GOOD && shaken ? RS_VIBRATION : contact;
@@ -90,7 +91,7 @@ static void finish_hop(rs_frontend *frontend, rs_stopwatch *stopwatch)
     frontend->newest = (frontend->newest + 1) % hops;
     frontend->sighted = frontend->sign_only = false;
     checkpoint(frontend);
-    for (int32_t a = 0; frontend->felt && a < RS_AXES; a++)
+    for (int32_t a = 0; frontend->has_acceleration && a < RS_AXES; a++)
         rs_take_in_axis(plan, &frontend->axes[a], &schedule, frontend->scratch, &frontend->axis_spectrum);
     for (int32_t i = 0; i < frontend->electrode_count; i++) {
         rs_electrode *const electrode = &frontend->electrodes[i];
@@ -103,7 +104,7 @@ static void finish_hop(rs_frontend *frontend, rs_stopwatch *stopwatch)
         frontend->sign_only |= electrode->sign_only;
         lap(stopwatch, RS_GATE);
     }
-    frontend->company = rs_compare(plan, frontend->electrodes, frontend->electrode_count);
+    frontend->cross_channel = rs_compare_electrodes(plan, frontend->electrodes, frontend->electrode_count);
     rs_update_features(frontend);
     frontend->slack += frontend->hop_length * RS_RATE_MHZ - plan->hop * plan->rate_mhz;
     begin_hop(frontend);
@@ -158,8 +159,8 @@ void rs_restart(rs_frontend *frontend)
     for (int32_t i = 0; i < frontend->electrode_count; i++) {
         rs_electrode *const electrode = &frontend->electrodes[i];
         electrode->raw[0] = 0;
-        memset(&electrode->echoes, 0, sizeof electrode->echoes);
-        memset(&electrode->rises, 0, sizeof electrode->rises);
+        memset(&electrode->repeats, 0, sizeof electrode->repeats);
+        memset(&electrode->edges, 0, sizeof electrode->edges);
         memset(&electrode->line, 0, sizeof electrode->line);
         memset(&electrode->head, 0, sizeof electrode->head);
         memset(&electrode->coupling, 0, sizeof electrode->coupling);
@@ -177,23 +178,23 @@ void rs_restart(rs_frontend *frontend)
     }
     frontend->slack = frontend->age = 0;
     frontend->sighted = false;
-    frontend->company = (rs_company){false, false, false, false};
+    frontend->cross_channel = (rs_cross_channel){false, false, false, false};
     rs_restart_features(frontend);
     begin_hop(frontend);
 }
 
 int32_t rs_wanted(const rs_frontend *frontend) { return frontend->hop_length - frontend->filled; }
 
-void rs_feel(rs_frontend *frontend, const int32_t *acceleration, int32_t count)
+void rs_push_acceleration(rs_frontend *frontend, const int32_t *acceleration, int32_t count)
 {
     int32_t known = 0;
     for (int32_t i = 0; i < RS_AXES * count; i++) known |= acceleration[i] != RS_LOST;
     for (int32_t a = 0; known && a < RS_AXES; a++) {
         int32_t *const raw = frontend->axes[a].raw;
-        for (int32_t i = 0; !frontend->felt && i < frontend->hop_length; i++) raw[i] = RS_LOST;
+        for (int32_t i = 0; !frontend->has_acceleration && i < frontend->hop_length; i++) raw[i] = RS_LOST;
         memcpy(raw + frontend->filled, acceleration + a * count, (size_t)count * sizeof *raw);
     }
-    frontend->felt |= known;
+    frontend->has_acceleration |= known;
 }
 
 bool rs_push(rs_frontend *frontend, const int32_t *samples, int32_t count)

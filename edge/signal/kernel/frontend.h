@@ -19,7 +19,7 @@ enum {
     RS_BROAD_BANDS = 6,
     RS_RAILS = 4,
     RS_AXES = 3,
-    RS_MARKS = 128, /* hops in which a repeated block is recognised */
+    RS_FINGERPRINTS = 128, /* hops in which a repeated block is recognised */
     RS_LINE_BINS = 13,
     RS_ALPHA_BINS = 12,
     RS_MOST_HOPS = 20 /* in one window */
@@ -80,13 +80,13 @@ typedef struct {
 
 /* The gate's memory. The classes of the same names in edge/signal/reference explain it. */
 typedef struct {
-    uint32_t hash, marks[RS_MARKS];
-    uint8_t newest, heard;
-} rs_echoes;
+    uint32_t hash, fingerprints[RS_FINGERPRINTS];
+    uint8_t newest, matched;
+} rs_repeats;
 
 typedef struct {
     int32_t since, shortest, longest, regular;
-} rs_rises;
+} rs_rising_edges;
 
 typedef struct {
     int64_t error;
@@ -94,12 +94,13 @@ typedef struct {
     uint32_t phase, step;
     int32_t steady_hops, mean_level, variance, held_hops, held_level;
     bool locked;
-} rs_line;
+} rs_line_tracker;
 
 typedef struct {
-    int32_t densities[RS_BROAD_BANDS], means[RS_BROAD_BANDS], hops, size, unrest, shared, doubt;
-    bool plain;
-} rs_head;
+    int32_t densities[RS_BROAD_BANDS], means[RS_BROAD_BANDS];
+    int32_t hops, mean_swing, mean_change, correlation, evidence;
+    bool featureless;
+} rs_head_check;
 
 typedef struct {
     int32_t re[RS_ALPHA_BINS], im[RS_ALPHA_BINS];
@@ -112,9 +113,8 @@ typedef struct {
 } rs_coupling;
 
 typedef struct {
-    bool alone, apart, headless;
-    bool floating; /* one that is on no head holds white noise */
-} rs_company;
+    bool uncorrelated, weakly_correlated, any_off_head, any_floating;
+} rs_cross_channel;
 
 typedef struct {
     int32_t *raw, *recent; /* this hop's readings, and the window */
@@ -130,10 +130,10 @@ typedef struct {
     bool primed;
     int32_t last_sway, envelope, jolt_hops_left, swing_level;
     rs_tally tallies[RS_MOST_HOPS];
-    rs_echoes echoes;
-    rs_rises rises;
-    rs_line line;
-    rs_head head;
+    rs_repeats repeats;
+    rs_rising_edges edges;
+    rs_line_tracker line;
+    rs_head_check head;
     rs_coupling coupling;
     rs_spectrum spectrum;
     rs_contact contact;
@@ -146,8 +146,8 @@ typedef struct {
     int32_t electrode_count;
     rs_axis axes[RS_AXES];
     rs_spectrum axis_spectrum;
-    bool felt; /* this hop has had a reading of the accelerometer */
-    rs_company company; /* in the last hop */
+    bool has_acceleration; /* this hop has had a reading of the accelerometer */
+    rs_cross_channel cross_channel; /* in the last hop */
     int32_t *scratch;
     int32_t slack, hop_length, filled, age, newest;
     /* The steps' shared values, then each electrode's. The first baseline_length are what has been learned
@@ -172,7 +172,7 @@ void rs_restart(rs_frontend *frontend);
 int32_t rs_wanted(const rs_frontend *frontend);
 
 /* Optional, before rs_push: the headset's acceleration at those samples, 3 x count, RS_LOST where unknown. */
-void rs_feel(rs_frontend *frontend, const int32_t *acceleration, int32_t count);
+void rs_push_acceleration(rs_frontend *frontend, const int32_t *acceleration, int32_t count);
 
 /* Take electrodes x count samples, count <= rs_wanted, each RS_LOST or within RS_LARGEST_SAMPLE of zero.
  * True when they completed a hop. */

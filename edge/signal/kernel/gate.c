@@ -11,31 +11,33 @@
 #define TONE_REACH 3
 #define SWING_TO_POWER (256 * 19) /* a sine's power is swing^2 / 2^3, and a count^2 is 2^-16 uV^2 */
 
-RS_VECTORISED void rs_mark_echoes(rs_echoes *echoes, const int32_t *samples, int32_t count)
+RS_VECTORISED void rs_find_repeats(rs_repeats *repeats, const int32_t *samples, int32_t count)
 {
-    uint32_t hash = echoes->hash, mark = UINT32_MAX, found = 0;
+    uint32_t hash = repeats->hash, fingerprint = UINT32_MAX, found = 0;
     for (int32_t i = 0; i < count; i++) {
         const uint32_t mixed = (uint32_t)samples[i] * GOLDEN_RATIO;
         hash = 2 * hash + (mixed ^ mixed >> 16);
-        mark = hash < mark && samples[i] != samples[i - 1] ? hash : mark;
+        fingerprint = hash < fingerprint && samples[i] != samples[i - 1] ? hash : fingerprint;
     }
-    for (int32_t i = 0; i < RS_MARKS; i++) found |= echoes->marks[i] == ~mark; /* inverted, so zero is none */
-    echoes->hash = hash;
-    echoes->heard = (uint8_t)(2 * echoes->heard + (found && mark != UINT32_MAX));
-    echoes->newest = (uint8_t)((echoes->newest + 1) % RS_MARKS);
-    echoes->marks[echoes->newest] = ~mark;
+    for (int32_t i = 0; i < RS_FINGERPRINTS; i++) /* they are stored inverted, so that zero is none */
+        found |= repeats->fingerprints[i] == ~fingerprint;
+    repeats->hash = hash;
+    repeats->matched = (uint8_t)(2 * repeats->matched + (found && fingerprint != UINT32_MAX));
+    repeats->newest = (uint8_t)((repeats->newest + 1) % RS_FINGERPRINTS);
+    repeats->fingerprints[repeats->newest] = ~fingerprint;
 }
 
-void rs_time_rises(rs_rises *rises, const int32_t *samples, int32_t count)
+void rs_time_rising_edges(rs_rising_edges *edges, const int32_t *samples, int32_t count)
 {
     for (int32_t i = 0; i < count; i++) {
-        const int32_t period = rises->since = rs_min(rises->since + 1, LONGEST_COUNT);
+        const int32_t period = edges->since = rs_min(edges->since + 1, LONGEST_COUNT);
         if (samples[i] <= 0 || samples[i - 1] > 0) continue;
-        rises->since = 0;
-        rises->shortest = rs_min(rises->shortest, period);
-        rises->longest = rs_max(rises->longest, period);
-        rises->regular = rs_min(rises->regular + period, LONGEST_COUNT);
-        if (rises->longest - rises->shortest > SQUARE_JITTER) *rises = (rs_rises){0, period, period, 0};
+        edges->since = 0;
+        edges->shortest = rs_min(edges->shortest, period);
+        edges->longest = rs_max(edges->longest, period);
+        edges->regular = rs_min(edges->regular + period, LONGEST_COUNT);
+        if (edges->longest - edges->shortest > SQUARE_JITTER)
+            *edges = (rs_rising_edges){0, period, period, 0};
     }
 }
 
@@ -130,7 +132,7 @@ static rs_contact judge_signal(const rs_plan *plan, const rs_tally *window, cons
                                const rs_electrode *electrode)
 {
     const rs_spectrum *const spectrum = &electrode->spectrum;
-    const int32_t heard = electrode->echoes.heard;
+    const int32_t matched = electrode->repeats.matched;
     const uint64_t *const energy = spectrum->energies;
     const uint64_t slow = energy[0] + energy[1] + energy[2], fast = energy[4] + energy[5];
     const uint64_t total = slow + energy[3] + fast;
@@ -154,7 +156,7 @@ static rs_contact judge_signal(const rs_plan *plan, const rs_tally *window, cons
     if (is_stuck(plan, window)) return newest->still == newest->count ? RS_FLAT : RS_FILLER;
     if (loose) return RS_LOOSE;
     if (restless || ringing) return RS_MOVEMENT;
-    return heard & (heard - 1) ? RS_FILLER : RS_GOOD;
+    return matched & (matched - 1) ? RS_FILLER : RS_GOOD;
 }
 
 rs_contact rs_judge(const rs_plan *plan, rs_electrode *electrode, int32_t newest)

@@ -130,17 +130,17 @@ void rs_analyse(const rs_plan *plan, const int32_t *recent, int32_t *scratch, rs
 /* gate.c */
 void rs_tally_hop(const rs_plan *plan, const int32_t *samples, int32_t count, rs_tally *tally);
 void rs_tally_sway(const rs_plan *plan, rs_electrode *electrode, rs_tally *tally);
-void rs_time_rises(rs_rises *rises, const int32_t *samples, int32_t count);
-void rs_mark_echoes(rs_echoes *echoes, const int32_t *samples, int32_t count);
+void rs_time_rising_edges(rs_rising_edges *edges, const int32_t *samples, int32_t count);
+void rs_find_repeats(rs_repeats *repeats, const int32_t *samples, int32_t count);
 rs_contact rs_judge(const rs_plan *plan, rs_electrode *electrode, int32_t newest);
 
 /* line.c */
-void rs_coast_line(const rs_plan *plan, rs_line *line);
-rs_contact rs_cancel_line(const rs_plan *plan, rs_line *line, rs_spectrum *spectrum);
+void rs_coast_line(const rs_plan *plan, rs_line_tracker *line);
+rs_contact rs_cancel_line(const rs_plan *plan, rs_line_tracker *line, rs_spectrum *spectrum);
 
 /* head.c */
-bool rs_is_headless(const rs_plan *plan, rs_electrode *electrode, rs_company company);
-rs_company rs_compare(const rs_plan *plan, rs_electrode *electrodes, int32_t count);
+bool rs_is_off_head(const rs_plan *plan, rs_electrode *electrode, rs_cross_channel cross_channel);
+rs_cross_channel rs_compare_electrodes(const rs_plan *plan, rs_electrode *electrodes, int32_t count);
 
 /* motion.c */
 void rs_take_in_axis(const rs_plan *plan, rs_axis *axis, const rs_schedule *schedule, int32_t *scratch,

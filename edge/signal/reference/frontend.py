@@ -10,8 +10,8 @@ from edge.signal.contact import Contact
 from edge.signal.plan import AXES, RATE_MHZ, Integers, Plan
 from edge.signal.reference import filters, gate
 from edge.signal.reference.features import Features
-from edge.signal.reference.head import Company, Head, compare
-from edge.signal.reference.line import Line
+from edge.signal.reference.head import CrossChannel, HeadCheck, compare_electrodes
+from edge.signal.reference.line import LineTracker
 from edge.signal.reference.motion import Axis, Coupling
 from edge.signal.reference.spectrum import analyse
 from edge.signal.spec import COUNTS_PER_G
@@ -26,8 +26,8 @@ class Electrode:
         self._blocked = np.zeros(plan.taps, np.int64)
         self._recent = np.zeros(plan.spec.window, np.int64)
         self._dc, self._primed = 0, False
-        self._jolts, self.echoes, self.rises = gate.Jolts(plan.spec), gate.Echoes(), gate.Rises()
-        self.line, self.head, self.coupling = Line(plan.spec), Head(plan), Coupling(plan.spec)
+        self._jolts, self.repeats, self.edges = gate.Jolts(plan.spec), gate.Repeats(), gate.RisingEdges()
+        self.line, self.head, self.coupling = LineTracker(plan.spec), HeadCheck(plan), Coupling(plan.spec)
         self.contact = Contact.SETTLING
         self.tallies: deque[gate.Tally] = deque(maxlen=plan.spec.window_hops)
         self.spectrum = analyse(plan, self._recent)
@@ -46,9 +46,9 @@ class Electrode:
         self._jolts.note(self._recent[-plan.spec.hop :])
         lost, swing = samples.size - real.size, int(np.ptp(blocked))
         self.tallies.append(gate.tally_hop(plan, self._raw, lost, swing, self._jolts))
-        self.echoes.mark(self._raw if self.tallies[-1].varied else self._raw[:1])
+        self.repeats.update(self._raw if self.tallies[-1].varied else self._raw[:1])
         if self.tallies[-1].two_level:
-            self.rises.time(self._raw)
+            self.edges.time(self._raw)
         self.spectrum = analyse(plan, self._recent)
 
 
@@ -62,7 +62,7 @@ class Reference:
 
     def restart(self) -> None:
         self._electrodes = [Electrode(self._plan) for _ in self._rows]
-        self._axes, self._company = [Axis(self._plan) for _ in range(AXES)], Company()
+        self._axes, self._cross_channel = [Axis(self._plan) for _ in range(AXES)], CrossChannel()
         self._checkpoints: deque[list[int]] = deque(maxlen=2)
         self._pending = np.zeros((len(self._rows) + AXES, 0), np.int64)
         self._slack = 0  # how far the newest sample leads the last resampled one, in 1/128,000 of a sample
@@ -98,14 +98,14 @@ class Reference:
             self._checkpoints.append(self.baseline())
         self._age += 1
         settled = self._age > self._plan.spec.window_hops  # one more hop, for the low-pass filter to fill
-        if felt := bool((acceleration != filters.LOST).any()):
+        if has_acceleration := bool((acceleration != filters.LOST).any()):
             for axis, row in zip(self._axes, acceleration, strict=True):
                 axis.take_in(row, self._slack)
         for electrode, row in zip(self._electrodes, samples, strict=True):
             electrode.take_in(row, self._slack)
-            electrode.contact = self._judge(electrode, felt) if settled else Contact.SETTLING
+            electrode.contact = self._judge(electrode, has_acceleration) if settled else Contact.SETTLING
         compared = [each for each in self._electrodes if each.contact in (Contact.GOOD, Contact.NO_HEAD)]
-        self._company = compare([(each.head, each.spectrum) for each in compared])
+        self._cross_channel = compare_electrodes([(each.head, each.spectrum) for each in compared])
 
         contacts = [each.contact for each in self._electrodes]
         good = [contact is Contact.GOOD for contact in contacts]
@@ -115,31 +115,33 @@ class Reference:
         features = self._features.update([each.spectrum for each in self._electrodes], good, sign_only)
         return np.array([*features, any(good), any(sign_only), *contacts], np.int8).tobytes()
 
-    def _judge(self, electrode: Electrode, felt: bool) -> Contact:
+    def _judge(self, electrode: Electrode, has_acceleration: bool) -> Contact:
         """The window by itself first, and then what only the last seconds can show."""
         spec, tallies, line = self._plan.spec, electrode.tallies, electrode.line
         sign_only, knew_line = gate.is_sign_only(tallies), line.held_hops > 0
-        contact = gate.judge(spec, tallies, electrode.spectrum, electrode.echoes.repeating)
+        contact = gate.judge(spec, tallies, electrode.spectrum, electrode.repeats.repeating)
         if contact is not Contact.GOOD or sign_only:
             line.coast()
         if contact is not Contact.GOOD:
             return contact
         if not sign_only:
             contact, electrode.spectrum = line.cancel(electrode.spectrum)
-        shaken = felt and electrode.coupling.is_shaken(self._axes, electrode.spectrum)
-        regular = electrode.rises.regular if sign_only else None
-        electrode.head.note(electrode.spectrum, gate.swing_level(spec, tallies), regular, self._company)
-        if electrode.head.absent:
+        shaken = has_acceleration and electrode.coupling.is_shaken(self._axes, electrode.spectrum)
+        regular = electrode.edges.regular if sign_only else None
+        electrode.head.update(
+            electrode.spectrum, gate.swing_level(spec, tallies), regular, self._cross_channel
+        )
+        if electrode.head.off_head:
             if electrode.contact is not Contact.NO_HEAD:
-                self._unlearn()
+                self._roll_back_baseline()
             line.held_hops = 0
             return Contact.NO_HEAD
         if line.held_hops and not knew_line:
-            self._unlearn()
+            self._roll_back_baseline()
             self._features.restart()  # their running means took it for alpha
         return Contact.VIBRATION if contact is Contact.GOOD and shaken else contact
 
-    def _unlearn(self) -> None:
+    def _roll_back_baseline(self) -> None:
         """What took seconds to recognise has been learned meanwhile: take the baseline back to before it."""
         self._checkpoints[-1] = self._checkpoints[0]
         self.set_baseline(self._checkpoints[0])

@@ -12,7 +12,7 @@ from edge.signal.plan import Integers, Plan
 from edge.signal.reference.spectrum import Spectrum
 from edge.signal.spec import FeatureSpec
 
-MARKS = 128  # hops in which a repeated block is recognised
+FINGERPRINTS = 128  # hops in which a repeated block is recognised
 GOLDEN_RATIO = 2_654_435_761
 SQUARE_JITTER = 2  # samples
 LONGEST_COUNT = 2**20
@@ -56,34 +56,34 @@ class Jolts:
         self.hops_left = spec.jolt_hops if jolt else max(0, self.hops_left - 1)
 
 
-class Echoes:
+class Repeats:
     """Finds a block that a driver hands out again and again.
 
-    A hop's mark is the least hash of any 32 samples that end in it. A block that comes again brings most of
-    its marks again, wherever the hops now fall.
+    A hop's fingerprint is the least hash of any 32 samples that end in it. A block that comes again brings
+    most of its fingerprints again, wherever the hops now fall.
     """
 
     def __init__(self) -> None:
         self._hash = 0
-        self._marks: deque[int] = deque(maxlen=MARKS)
-        self._heard: deque[bool] = deque(maxlen=8)
+        self._fingerprints: deque[int] = deque(maxlen=FINGERPRINTS)
+        self._matched: deque[bool] = deque(maxlen=8)
 
     @property
     def repeating(self) -> bool:
-        return sum(self._heard) > 1  # one may be chance
+        return sum(self._matched) > 1  # one may be chance
 
-    def mark(self, raw: Integers) -> None:
+    def update(self, raw: Integers) -> None:
         """`raw` is the sample before, then the hop's."""
-        mark = none = 2**32 - 1
+        fingerprint = none = 2**32 - 1
         for before, sample in pairwise(raw.tolist()):
             mixed = sample * GOLDEN_RATIO % 2**32
             self._hash = (2 * self._hash + (mixed ^ mixed >> 16)) % 2**32
-            mark = mark if sample == before else min(mark, self._hash)
-        self._heard.append(mark != none and mark in self._marks)
-        self._marks.append(mark)
+            fingerprint = fingerprint if sample == before else min(fingerprint, self._hash)
+        self._matched.append(fingerprint != none and fingerprint in self._fingerprints)
+        self._fingerprints.append(fingerprint)
 
 
-class Rises:
+class RisingEdges:
     """For how many samples a two-level signal has risen at even intervals, as a square wave does."""
 
     def __init__(self) -> None:

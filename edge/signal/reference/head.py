@@ -1,8 +1,8 @@
 """Whether signal that passes for EEG in each window comes from a head.
 
-EEG changes from second to second, has more slow power than fast, and shows on neighbouring electrodes. No one
-of these is proof: muscle can make real EEG white for half a minute. So each hop adds to a doubt or takes from
-it, by how unlike a head the last seconds have been.
+EEG changes from second to second, has more slow power than fast, and is correlated between neighbouring
+electrodes. No one of these is proof: muscle can make real EEG white for half a minute. So each hop adds to
+the evidence for "no head", or takes from it. docs/gate.md says how much room real EEG leaves each limit.
 """
 
 import math
@@ -13,119 +13,151 @@ from typing import NamedTuple
 from edge.signal.plan import Plan
 from edge.signal.reference.spectrum import DB, Spectrum
 
-# Of the six bands' densities, re 1 µV²/Hz.
-FLOOR, LEAKAGE = -10 * DB, 40 * DB  # below this, or this far below the largest, a band holds nothing
-FROZEN = DB // 5  # from hop to hop, in three of the four slowest bands: a tone
-SQUARE_HOPS = 14  # some recorders begin with a square wave of 9 s, which is let pass
-UPSET, CALM = 20 * DB, 9 * DB  # the bands' summed distance from their means: now, and on average
-YOUNG_HOPS, FEWEST_HOPS, MOST_HOPS = 12, 22, 32  # in those means, since the last upset
-LEVEL = 4 * DB  # within the slow three, and within the fast three
-WHITE, NEARLY_WHITE = 2 * DB, 5 * DB  # of the slow over the fast; a Muse's open input has 4
-WHITENED = 4 * DB  # so sudden a loss of tilt is an upset too
-BUMP = 3 * DB  # twice alpha's height over its neighbours
-FAINT = -7 * DB
-LOUD = 113 * DB // 4  # the swing of 20 µV of white noise; steady muscle stays just under it
-WHITE_SWING = 8 * DB  # more than this over its density x its samples is hum, not noise
-FIRST_SHARED_BIN, SHARED_BINS = 8, 20  # of 256: from 4 to 14 Hz
-UNSHARED = 1280  # of 512 x SHARED_BINS: a correlation of 0.2
-SURE, MOST_DOUBT = 160, 192
-AT_ONCE, SOON, SLOWLY, ACQUITTED, STARTLED = 54, 7, 1, -4, -16
+# Levels are of the six broad bands' power densities, re 1 µV²/Hz. Tilt is the slow three less the fast three.
+DENSITY_FLOOR = -10 * DB  # a band below this holds nothing...
+LEAKAGE_RANGE = 40 * DB  # ...and nor does one this far below the largest
+FROZEN_CHANGE = DB // 5  # less change from hop to hop, in three of the four slowest bands, is a tone
+SQUARE_WAVE_HOPS = 14  # of even periods; the evidence then takes 6 s more, so a 9 s calibration signal passes
+SPECTRUM_JUMP = 20 * DB  # the bands' summed distance from their means: beyond this the means start again...
+TILT_JUMP = 4 * DB  # ...as they do when the spectrum turns white by this much at once
+STATIONARY_CHANGE = 9 * DB  # that distance, on average, for noise
+FLAT_SPREAD = 4 * DB  # within the slow three bands, and within the fast three
+WHITE_TILT = 2 * DB
+NEARLY_WHITE_TILT = 5 * DB  # a Muse's open input has 4
+ALPHA_PEAK = 3 * DB  # twice alpha's height over its neighbours
+FAINT_DENSITY = -7 * DB  # an amplifier's own noise
+LOUD_SWING = 113 * DB // 4  # of 20 µV of white noise; steady muscle stays under it
+WHITE_SWING = 8 * DB  # more swing than this over its density x its samples is hum, not noise
+
+# Of hops in the running means, since the last jump.
+UNSETTLED_HOPS = 12
+FEWEST_HOPS = 22  # before they can add evidence
+MOST_HOPS = 32
+
+FIRST_CORRELATED_BIN, CORRELATED_BINS = 8, 20  # of 256: from 4 to 14 Hz
+UNCORRELATED = 1280  # of 512 x CORRELATED_BINS: a correlation of 0.2
+
+NO_HEAD_EVIDENCE = 160
+MOST_EVIDENCE = 192
+# What one hop adds to the evidence.
+STEP_CERTAIN = 54  # enough in 0.75 s
+STEP_LIKELY = 7  # in 6 s
+STEP_POSSIBLE = 1  # in 40 s
+STEP_EEG_LIKE = -4
+STEP_AFTER_JUMP = -16
 
 
-class Company(NamedTuple):
+class CrossChannel(NamedTuple):
     """What the electrodes showed together, in the last hop."""
 
-    alone: bool = False
-    """Two or more have plain spectra, and share no signal."""
-    apart: bool = False
-    """Two or more share little."""
-    headless: bool = False
-    """Some electrode is on no head."""
-    floating: bool = False
-    """Such a one holds white noise."""
+    uncorrelated: bool = False
+    """Two or more have featureless spectra, and share no signal."""
+    weakly_correlated: bool = False
+    any_off_head: bool = False
+    any_floating: bool = False
+    """An electrode that is on no head holds white noise."""
 
 
-class Head:
+class HeadCheck:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
         self._densities, self._means = [0] * 6, [0] * 6
-        self._hops = self._size = self._unrest = self._shared = self._doubt = 0
-        self.plain = False
-        """The spectrum is calm, and has no alpha peak."""
+        self._hops = self._mean_swing = self._mean_change = self._correlation = self._evidence = 0
+        self.featureless = False
+        """The spectrum is stationary, and has no alpha peak."""
 
     @property
-    def absent(self) -> bool:
-        return self._doubt >= SURE
+    def off_head(self) -> bool:
+        return self._evidence >= NO_HEAD_EVIDENCE
 
     @property
-    def white(self) -> bool:
-        return _tilt(self._means) < 3 * NEARLY_WHITE
+    def floating(self) -> bool:
+        return self.off_head and _tilt(self._means) < 3 * NEARLY_WHITE_TILT
 
-    def note(self, spectrum: Spectrum, swing_level: int, regular: int | None, company: Company) -> None:
-        """`regular` is Rises.regular for a sign-only signal, whose size means nothing; else None."""
+    def update(self, spectrum: Spectrum, swing_level: int, regular: int | None, others: CrossChannel) -> None:
+        """`regular` is RisingEdges.regular for a sign-only signal, whose size means nothing; else None."""
         plan, spec = self._plan, self._plan.spec
-        densities = [
-            spectrum.level(spec, e) - w for e, w in zip(spectrum.energies, plan.band_widths, strict=True)
-        ]
-        densities = [max(density, FLOOR, max(densities) - LEAKAGE) for density in densities]
-        unchanged = sum(abs(densities[band] - self._densities[band]) < FROZEN for band in range(4))
+        bands = zip(spectrum.energies, plan.band_widths, strict=True)
+        densities = [spectrum.level(spec, energy) - width for energy, width in bands]
+        densities = [max(density, DENSITY_FLOOR, max(densities) - LEAKAGE_RANGE) for density in densities]
+        unchanged = sum(abs(densities[band] - self._densities[band]) < FROZEN_CHANGE for band in range(4))
+        frozen = unchanged >= 3 if regular is None else regular >= SQUARE_WAVE_HOPS * plan.longest_hop
         change = sum(abs(density - mean) for density, mean in zip(densities, self._means, strict=True))
         change = change * 2 * spec.window_hops // (spec.window_hops + 8)  # shorter windows vary more
         tilt = _tilt(densities)
-        upset = change > UPSET or (tilt < 3 * WHITE and _tilt(self._means) - tilt > 3 * WHITENED)
-        frozen = unchanged >= 3 if regular is None else regular >= SQUARE_HOPS * plan.longest_hop
+        turned_white = tilt < 3 * WHITE_TILT and _tilt(self._means) - tilt > 3 * TILT_JUMP
+        jumped = change > SPECTRUM_JUMP or turned_white
         white_level = (sum(densities[3:]) * 85 >> 8) + spec.log2(plan.longest_hop) + WHITE_SWING
+        swing = min(swing_level, white_level) if regular is None else 0
 
-        self._hops = 1 if upset else min(self._hops + 1, MOST_HOPS)
-        self._densities, self._means = densities, list(map(self._follow, self._means, densities))
-        self._size = self._follow(self._size, min(swing_level, white_level) if regular is None else 0)
-        self._unrest = self._follow(self._unrest, 0 if upset else change)
-        weight = min(self._weigh(company), 0 if self._hops < FEWEST_HOPS else AT_ONCE)
-        self._doubt += SOON if frozen else STARTLED if upset else weight
-        self._doubt = max(0, min(MOST_DOUBT, self._doubt))
+        self._hops = 1 if jumped else min(self._hops + 1, MOST_HOPS)
+        self._densities, self._means = densities, list(map(self._running_mean, self._means, densities))
+        self._mean_swing = self._running_mean(self._mean_swing, swing)
+        self._mean_change = self._running_mean(self._mean_change, 0 if jumped else change)
+        step = self._evidence_step(others)
+        if frozen:
+            step = STEP_LIKELY
+        elif jumped:
+            step = STEP_AFTER_JUMP
+        elif self._hops < FEWEST_HOPS:
+            step = min(step, 0)
+        self._evidence = max(0, min(MOST_EVIDENCE, self._evidence + step))
 
-    def shares(self, own: Spectrum, other: Spectrum) -> int:
+    def correlate(self, spectrum: Spectrum, neighbour: Spectrum) -> int:
         """How consistently their bins have agreed in sign, or differed."""
-        first = FIRST_SHARED_BIN << (self._plan.spec.fft_bits - 8)
-        bins = slice(first, first + SHARED_BINS)
-        differing = int((own.unscaled(bins) ^ other.unscaled(bins) < 0).sum())
-        self._shared = self._follow(self._shared, (SHARED_BINS - differing) * 512)
-        return abs(self._shared)
+        first = FIRST_CORRELATED_BIN << (self._plan.spec.fft_bits - 8)
+        bins = slice(first, first + CORRELATED_BINS)
+        differing = int((spectrum.unscaled(bins) ^ neighbour.unscaled(bins) < 0).sum())
+        self._correlation = self._running_mean(self._correlation, (CORRELATED_BINS - differing) * 512)
+        return abs(self._correlation)
 
-    def _follow(self, mean: int, value: int) -> int:
+    def _running_mean(self, mean: int, value: int) -> int:
         return mean + (((value - mean) * (4096 // self._hops) + 2048) >> 12)
 
-    def _weigh(self, company: Company) -> int:
+    def _tolerance(self, others: CrossChannel) -> int:
+        """Every limit widens once the verdict is in, so that it stands, and when the others suggest it."""
+        hysteresis = 0 if not self.off_head else 3 if self._hops < UNSETTLED_HOPS else 1
+        return DB * (hysteresis + (others.uncorrelated or others.any_off_head))
+
+    def _evidence_step(self, others: CrossChannel) -> int:
         slow, fast = self._means[:3], self._means[3:]
-        benefit = 0 if not self.absent else 3 if self._hops < YOUNG_HOPS else 1  # so that a verdict stands
-        slack = DB * (benefit + (company.alone or company.headless))
-        tilt = _tilt(self._means)
-        calm = self._unrest < CALM + slack
-        level = calm and max(max(slow) - min(slow), max(fast) - min(fast)) < LEVEL + slack
-        # Under muscle, the EEG still shows as raised delta.
-        level = level and 3 * slow[0] - sum(slow) < DB + 2 * slack and tilt > -3 * (WHITE + slack)
-        white = level and tilt < 3 * (WHITE + slack)
-        faint, loud = sum(self._means) < 6 * (FAINT + slack), self._size > LOUD - slack
-        self.plain = calm and abs(2 * slow[2] - slow[1] - fast[0]) < BUMP + slack
-        if white and (faint or loud or company.alone):
-            return AT_ONCE
-        if level and loud and tilt < 3 * (NEARLY_WHITE + slack):
-            return AT_ONCE if company.alone else SOON
-        if company.floating and tilt >= 3 * (NEARLY_WHITE + slack):
-            return ACQUITTED  # a good electrode shares nothing with a floating one, and must not follow it
-        if company.alone and company.headless:
-            return SOON
-        return SLOWLY if white or company.alone else 0 if company.apart and self.plain else ACQUITTED
+        tolerance, tilt = self._tolerance(others), _tilt(self._means)
+        stationary = self._mean_change < STATIONARY_CHANGE + tolerance
+        flat = max(max(slow) - min(slow), max(fast) - min(fast)) < FLAT_SPREAD + tolerance
+        raised_delta = 3 * slow[0] - sum(slow) >= DB + 2 * tolerance  # EEG still shows so under muscle
+        rising = tilt <= -3 * (WHITE_TILT + tolerance)  # as muscle does
+        falling = tilt >= 3 * (NEARLY_WHITE_TILT + tolerance)  # as EEG does
+        nearly_white = stationary and flat and not (raised_delta or rising or falling)
+        white = nearly_white and tilt < 3 * (WHITE_TILT + tolerance)
+        faint = sum(self._means) < 6 * (FAINT_DENSITY + tolerance)
+        loud = self._mean_swing > LOUD_SWING - tolerance
+        self.featureless = stationary and abs(2 * slow[2] - slow[1] - fast[0]) < ALPHA_PEAK + tolerance
+
+        if white and (faint or loud or others.uncorrelated):
+            return STEP_CERTAIN
+        if nearly_white and loud:
+            return STEP_CERTAIN if others.uncorrelated else STEP_LIKELY
+        if others.any_floating and falling:
+            return STEP_EEG_LIKE  # a good electrode shares nothing with a floating one either
+        if others.uncorrelated and others.any_off_head:
+            return STEP_LIKELY
+        if white or others.uncorrelated:
+            return STEP_POSSIBLE
+        return 0 if others.weakly_correlated and self.featureless else STEP_EEG_LIKE
 
 
 def _tilt(densities: list[int]) -> int:
     return sum(densities[:3]) - sum(densities[3:])
 
 
-def compare(electrodes: Sequence[tuple[Head, Spectrum]]) -> Company:
+def compare_electrodes(electrodes: Sequence[tuple[HeadCheck, Spectrum]]) -> CrossChannel:
     """Of those that are good, or on no head."""
-    shares = (head.shares(own, other) for (_, other), (head, own) in pairwise(electrodes))
-    shared, heads = max(shares, default=math.inf), [head for head, _ in electrodes]
-    alone = shared <= UNSHARED and all(head.plain for head in heads)
-    floating = any(head.absent and head.white for head in heads)
-    return Company(alone, shared <= 2 * UNSHARED, any(head.absent for head in heads), floating)
+    pairs = pairwise(electrodes)
+    correlations = [check.correlate(spectrum, neighbour) for (_, neighbour), (check, spectrum) in pairs]
+    correlation, checks = max(correlations, default=math.inf), [check for check, _ in electrodes]
+    return CrossChannel(
+        uncorrelated=correlation <= UNCORRELATED and all(check.featureless for check in checks),
+        weakly_correlated=correlation <= 2 * UNCORRELATED,
+        any_off_head=any(check.off_head for check in checks),
+        any_floating=any(check.floating for check in checks),
+    )

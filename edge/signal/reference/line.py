@@ -1,8 +1,8 @@
 """A steady line in the alpha band, as from a wheel: cancelled while its phase can be followed, else refused.
 
 Alpha can be as strong and as narrow as a line, but it keeps neither its phase nor its size for long. So the
-strongest peak is always followed as if it were a line, and counts as one once it has been foretold better,
-for longer, than any alpha that we have.
+strongest peak is always tracked by a phase-locked loop, and counts as a line once the loop's prediction error
+has been lower, for longer, than for any real alpha. docs/gate.md says how much room real EEG leaves.
 """
 
 import numpy as np
@@ -17,23 +17,29 @@ REACH = 6  # bins to each side are cancelled...
 CORE_REACH = 2  # ...and these are judged
 CORE = slice(REACH - CORE_REACH, REACH + CORE_REACH + 1)
 LARGEST_BIN = 2**20
-YOUNG_HOPS, FEWEST_HOPS, MOST_HOPS = 4, 7, 256
-SEEKING_HOPS, LOCKED_HOPS = 32, 12  # of memory; the shorter follows a change of speed
-EVIDENCE, EVIDENCE_PER_HOP = 320, 3  # hops x power / error must pass this; real alpha comes to 0.7 of it
-STEP_PER_SLIP = 1_001_316  # 6 / 2π of a turn in Q32, for an angle in Q12
+TRIAL_HOPS = 4  # a new track must predict well from its start, or the next peak is tried
+FEWEST_HOPS = 7  # before the loop can lock
+MOST_HOPS = 256
+SEEKING_HOPS, LOCKED_HOPS = 32, 12  # the loop's memory; the shorter follows a change of speed
+LOCK_EVIDENCE, LOCK_EVIDENCE_PER_HOP = 320, 3  # it locks when hops x power / prediction error passes this
+FREQUENCY_GAIN = 1_001_316  # 6 / 2π of a turn in Q32, for a phase error in Q12
+
+# A peak whose level holds still is a tone, even if its phase cannot be tracked.
 STEADY_MEAN_HOPS = 32
-STEADY_VARIANCE = 20  # of the level, for each hop that it has lasted; real alpha has 35 or more
-SMALL_SWELL, LARGE_SWELL = 3 * DB // 4, 4 * DB
-GONE = 6 * DB
-HELD_HOPS = 80
+STEADY_VARIANCE = 20  # of the level, for each hop that it has lasted
+SMALL_DEVIATION = 3 * DB // 4  # from the mean level; this and three standard deviations end a steady spell...
+LARGE_DEVIATION = 4 * DB  # ...and so does this, always
+
+HELD_HOPS = 80  # a line that is lost is taken to be there for this long...
+GONE_DROP = 6 * DB  # ...unless its level falls by this
 
 
-class Line:
+class LineTracker:
     def __init__(self, spec: FeatureSpec) -> None:
         self._spec = spec
         self._overlap = max(8, spec.window_hops)  # a longer window makes alpha look steadier
         self._bin = self._hops = self._error = 0
-        self._bins = np.zeros((2, 2 * REACH + 1), np.int64)  # as foretold: real, imaginary
+        self._bins = np.zeros((2, 2 * REACH + 1), np.int64)  # as predicted: real, imaginary
         self._phase = self._step = 0  # in Q32 of a turn
         self._locked = False
         self._steady_hops = self._mean_level = self._variance = self._held_level = 0
@@ -56,20 +62,19 @@ class Line:
         steady, was_locked = self._is_steady(level), self._locked
         if self._hops:
             self._advance()
-        if self._hops and (cancelled := self._follow(spectrum, strongest >> 2 * spectrum.shift)):
+        if self._hops and (cancelled := self._track(spectrum, strongest >> 2 * spectrum.shift)):
             spectrum = cancelled
         else:
             self._bin, self._bins, self._hops, self._error = peak, _around(spectrum, peak), 1, 0
             self._phase, self._step, self._locked = 0, peak * spec.hop << (32 - spec.fft_bits), False
 
-        # A line that is lost is still taken to be there, until its level falls or its peak has long faded.
         if steady or (self._locked and not was_locked):
             self._held_level = level
         if steady or self._locked:
             self.held_hops = HELD_HOPS
         elif not self.held_hops:
             return Contact.GOOD, spectrum
-        elif level < self._held_level - GONE:
+        elif level < self._held_level - GONE_DROP:
             self.held_hops = min(self.held_hops - 1, spec.window_hops // 2)
         elif 3 * strongest < 2 * int(powers[first:end].sum()):
             self.held_hops -= 1
@@ -86,40 +91,46 @@ class Line:
         turned = rotate(self._bins[0], self._bins[1], sign * spec.cosines[angle], -sign * spec.sines[angle])
         self._bins = np.clip(turned, -LARGEST_BIN, LARGEST_BIN)
 
-    def _follow(self, spectrum: Spectrum, strongest: int) -> Spectrum | None:
+    def _track(self, spectrum: Spectrum, strongest: int) -> Spectrum | None:
         """The spectrum, without the line if it is locked. None if the line no longer explains its bins."""
         found = _around(spectrum, self._bin)
-        left = found - self._bins
-        core, error = _energy(self._bins[:, CORE]) + 1, _energy(left[:, CORE])
-        unlike = strongest > 4 * core or self._error > core or (self._hops <= YOUNG_HOPS and 4 * error > core)
-        if unlike and not self._locked:
+        residual = found - self._bins
+        power, error = _energy(self._bins[:, CORE]) + 1, _energy(residual[:, CORE])
+        wrong_peak = strongest > 4 * power
+        mispredicted = self._error > power or (self._hops <= TRIAL_HOPS and 4 * error > power)
+        if (wrong_peak or mispredicted) and not self._locked:
             return None
 
-        # What is left, as a change in the line's phase and in its size.
-        products = left[:, CORE] @ self._bins[:, CORE].T
-        slip, swell = _ratio(products[1, 0] - products[0, 1], core), _ratio(products.trace(), core)
-        surprised = self._locked and error > 4 * self._error
+        # The residual, as a change in the line's phase and in its amplitude.
+        products = residual[:, CORE] @ self._bins[:, CORE].T
+        phase_error = _ratio(products[1, 0] - products[0, 1], power)
+        amplitude_error = _ratio(products.trace(), power)
+        is_outlier = self._locked and error > 4 * self._error
         if self._locked:
             # If most of it has the line's own shape, it may be the line changing as well as alpha.
-            misfit = ((slip**2 >> 12) + surprised * (swell**2 >> 12)) * (core >> 12)
-            fading = surprised and 8 * _energy(found) < 7 * core
-            if fading or 2 * _energy(left) >= 3 * _energy(found) or 5 * misfit > 3 * _energy(left):
+            line_shaped = ((phase_error**2 >> 12) + is_outlier * (amplitude_error**2 >> 12)) * (power >> 12)
+            fading = is_outlier and 8 * _energy(found) < 7 * power
+            made_worse = 2 * _energy(residual) >= 3 * _energy(found)
+            if fading or made_worse or 5 * line_shaped > 3 * _energy(residual):
                 return None
             spectrum = self._subtracted_from(spectrum)
 
         self._hops = hops = min(self._hops + 1, MOST_HOPS)
         if hops > 2:  # the frequency is known only from the second
-            self._error = (self._error * (hops - 3) + (4 * self._error if surprised else error)) // (hops - 2)
-        if surprised:  # by closed eyes, it may be, which must not be learned
+            self._error = (self._error * (hops - 3) + (4 * self._error if is_outlier else error)) // (
+                hops - 2
+            )
+        if is_outlier:  # it may be closed eyes, which must not be learned
             return spectrum
         # These gains fit a straight line to the phases, by least squares.
         memory = min(hops, LOCKED_HOPS if self._locked else SEEKING_HOPS)
         pairs = memory * (memory + 1)
-        self._bins += (left * ((4 * memory - 2) * 256 // pairs) + 128) >> 8
-        self._step += max(-4096, min(4096, slip)) * (STEP_PER_SLIP // pairs)
+        self._bins += (residual * ((4 * memory - 2) * 256 // pairs) + 128) >> 8
+        self._step += max(-4096, min(4096, phase_error)) * (FREQUENCY_GAIN // pairs)
         usual_error = self._error * self._overlap**2 >> 6
         self._locked |= (
-            hops >= FEWEST_HOPS and core * hops > (EVIDENCE + EVIDENCE_PER_HOP * hops) * usual_error
+            hops >= FEWEST_HOPS
+            and power * hops > (LOCK_EVIDENCE + LOCK_EVIDENCE_PER_HOP * hops) * usual_error
         )
         return spectrum
 
@@ -130,13 +141,15 @@ class Line:
 
     def _is_steady(self, level: int) -> bool:
         """Whether the peak has kept its size for longer than alpha does, wherever its frequency went."""
-        swell = level - (self._mean_level >> 8)
-        if not self._steady_hops or swell**2 > min(LARGE_SWELL**2, SMALL_SWELL**2 + 9 * self._variance):
+        deviation = level - (self._mean_level >> 8)
+        if not self._steady_hops or deviation**2 > min(
+            LARGE_DEVIATION**2, SMALL_DEVIATION**2 + 9 * self._variance
+        ):
             self._steady_hops, self._mean_level, self._variance = 1, level * 256, 0
             return False
         self._steady_hops = hops = min(self._steady_hops + 1, MOST_HOPS)
-        self._mean_level += swell * (256 // min(hops, STEADY_MEAN_HOPS))
-        self._variance = (self._variance * (hops - 2) + swell**2) // (hops - 1)
+        self._mean_level += deviation * (256 // min(hops, STEADY_MEAN_HOPS))
+        self._variance = (self._variance * (hops - 2) + deviation**2) // (hops - 1)
         return hops >= 2 * self._overlap and self._variance * self._overlap**2 < 64 * STEADY_VARIANCE * hops
 
 

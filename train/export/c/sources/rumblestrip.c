@@ -41,7 +41,7 @@ const rs_result *rs_add_sample(rs_detector *detector, const int32_t sample[RS_EL
 
 void rs_add_acceleration(rs_detector *detector, const int32_t acceleration[RS_AXES])
 {
-    rs_feel(&detector->frontend, acceleration, 1);
+    rs_push_acceleration(&detector->frontend, acceleration, 1);
 }
 
 void rs_resume(rs_detector *detector) { rs_restart(&detector->frontend); }
