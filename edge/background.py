@@ -90,8 +90,10 @@ class Background(ABC, Generic[Item]):
 
     def _run(self) -> None:
         self._awake_since_s = time.monotonic()
-        self._serve()
-        self._awake_since_s = math.inf
+        try:
+            self._serve()
+        finally:  # a thread that has died is not one that hangs
+            self._awake_since_s = math.inf
 
 
 class _Call(Background[None]):

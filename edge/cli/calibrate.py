@@ -9,12 +9,14 @@ from pathlib import Path
 from edge.cli.options import add_model_flags, add_signal_flags
 from edge.cli.views import add_page_flag, make_displays
 from edge.errors import InputError
-from edge.outputs import Outputs
 from edge.recordings import open_recording
 from edge.recordings.labels import labels_beside
 from edge.service.baselines import baseline_path
+from edge.service.drivers import driver_file
 from edge.service.models import make_monitor
 from edge.service.settings import Settings, load_settings
+from edge.service.sources import is_simulated
+from edge.sources import Source
 from edge.tools.calibrate import report
 from edge.tools.calibrate.evidence import gather
 from edge.tools.calibrate.excerpts import Excerpts, cut
@@ -24,7 +26,11 @@ from edge.tools.calibrate.verdict import check_place, judge, store
 
 def configure(parser: argparse.ArgumentParser) -> None:
     flag, signal = parser.add_argument, parser.add_mutually_exclusive_group().add_argument
-    flag("--driver", metavar="NAME", help="the name to keep the baseline and verdict under")
+    flag(
+        "--driver",
+        metavar="NAME",
+        help="the name to keep the verdict and baseline under (default: as for run)",
+    )
     signal("--source", help="the headset, as for run")
     labelled = "a recording in place of the headset, with a labels.csv beside it, as record writes"
     signal("--recording", type=Path, metavar="FILE", help=labelled)
@@ -38,15 +44,20 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     settings = load_settings(args)
-    if (path := baseline_path(settings)) is None:
-        raise InputError("a calibration is kept under the driver's name. Give --driver NAME.")
     if not (args.recording or settings.source):
         raise InputError("no signal to calibrate on. Give --source, as for run, or --recording FILE.")
-    check_place(path)
-    evidence = gather(_recorded(args) if args.recording else _live(settings, as_json=args.json), settings)
+    check_place(path := driver_file(settings))
+    source = None if args.recording else headset(settings)
+    evidence = gather(_live(source, settings, as_json=args.json) if source else _recorded(args), settings)
     finding = judge(evidence)
-    standing, before = store(path, evidence, finding)
-    storing = report.describe_storing(path, finding, standing, before)
+    simulated, with_baseline = (
+        source is not None and is_simulated(source),
+        baseline_path(settings) is not None,
+    )
+    standing, before = store(path, evidence, finding, simulated=simulated, with_baseline=with_baseline)
+    storing = report.describe_storing(path, finding, standing, before, with_baseline=with_baseline)
+    if simulated:
+        storing += ". This was a rehearsal, so it does not count for a real headset."
     if args.json:
         kept = {"file": str(path), "stored": storing, "stored_verdict": standing, "earlier_verdict": before}
         print(json.dumps({**report.as_json(evidence, finding), "driver": settings.driver, **kept}))
@@ -65,11 +76,10 @@ def _recorded(args: argparse.Namespace) -> Excerpts:
     return cut(recording.rate_hz, recording.electrodes, recording.blocks(), labels_beside(recording))
 
 
-def _live(settings: Settings, *, as_json: bool) -> Excerpts:
-    source = headset(settings)
+def _live(source: Source, settings: Settings, *, as_json: bool) -> Excerpts:
     afresh = replace(settings, driver=None, fallback_model=None)
     monitor, _ = make_monitor(afresh, source.rate_hz, source.electrodes, source.description)
-    session = Session(source, monitor, as_json=as_json)
+    session = Session(source, monitor, settings.alarms, as_json=as_json)
     displays = make_displays(
         source,
         monitor,
@@ -82,4 +92,4 @@ def _live(settings: Settings, *, as_json: bool) -> Excerpts:
     )
     with ExitStack() as stack:
         _, *pages = map(stack.enter_context, displays)  # the console only prints the page's address
-        return session.run(Outputs(settings.alarms), pages)
+        return session.run(pages)

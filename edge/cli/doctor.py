@@ -5,9 +5,9 @@ import json
 import signal
 
 from edge.cli.options import add_settings_flags, positive_number
-from edge.service.settings import load_settings
+from edge.service.last_good import LastGoodSettings
 from edge.tools.doctor.checks import examine
-from edge.tools.doctor.report import Report, Status
+from edge.tools.doctor.report import Report
 
 LISTEN_S = 8.0
 
@@ -21,17 +21,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    settings = load_settings(args)
-    report, findings = Report(quiet=args.json), []
+    loaded, report = LastGoodSettings(args), Report(quiet=args.json)
     before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it leaves the outputs off
     try:
-        for finding in examine(settings, args.seconds, report):
-            report.show(finding)
-            findings.append(finding)
+        protection = examine(loaded, args.seconds, report)
     finally:
         signal.signal(signal.SIGTERM, before)
-    failures = sum(finding.status is Status.FAILED for finding in findings)
-    report.conclude(failures)
+    report.conclude(protection)
     if args.json:
-        print(json.dumps({"ok": not failures, "checks": [finding._asdict() for finding in findings]}))
-    return 1 if failures else 0
+        checks = [finding._asdict() for finding in report.findings]
+        print(json.dumps({"ok": not report.failures, "checks": checks, "protection": protection.as_json()}))
+    return 1 if report.failures else 0

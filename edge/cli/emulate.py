@@ -7,7 +7,7 @@ import shlex
 import signal
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from edge.cli.options import add_signal_flags, name_list, positive_number
@@ -15,11 +15,9 @@ from edge.electrodes import pick
 from edge.errors import InputError
 from edge.printable import printable
 from edge.recordings import open_recording
-from edge.simulation.driver import SimulatedDriver
+from edge.simulation.cues import CuedDriver
 from edge.simulation.faults import KINDS, FaultSchedule, parse_fault, spoil
 from edge.simulation.fitting import fit, wire
-from edge.simulation.source import STORY_REPEAT_S
-from edge.simulation.timeline import STORY
 from edge.sources.source import Samples
 from firmware_bridge.emulators import CytonDaisyEmulator, CytonEmulator, HeadsetEmulator, UnicornEmulator
 from firmware_bridge.errors import LinkError
@@ -59,7 +57,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     headset, source_form = HEADSETS[args.headset]
     faults = [parse_fault(text, headset) for text in args.fault]
-    blocks, wiring = _recording(args, headset) if args.file else _simulation(args, headset)
+    driver = None if args.file else _simulation(args, headset)
+    unchanged = {name: name for name in headset.ELECTRODES}
+    blocks, wiring = (driver.blocks(), unchanged) if driver else _recording(args, headset)
     device = headset(spoil(blocks, faults, headset.RATE_HZ), args.link, streaming=args.streaming)
     with ExitStack() as stack:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):  # so that the link is removed
@@ -69,6 +69,8 @@ def execute(args: argparse.Namespace) -> int:
             stack.enter_context(device)
         except LinkError as error:
             raise InputError(str(error)) from error
+        if driver:
+            stack.enter_context(closing(driver)).listen_beside(device.port)
         source = source_form.format(port=device.port)
         lines = [f"Emulating on {device.port}. In another terminal:"]
         lines += [f"  rumblestrip run --source {shlex.quote(source)}"]
@@ -91,24 +93,26 @@ def _recording(
     return fit(recording, headset, wiring, loop=args.loop), wiring
 
 
-def _simulation(
-    args: argparse.Namespace, headset: type[HeadsetEmulator]
-) -> tuple[Iterator[Samples], dict[str, str]]:
+def _simulation(args: argparse.Namespace, headset: type[HeadsetEmulator]) -> CuedDriver:
     for flag in _FILE_FLAGS:
         if getattr(args, flag):
             raise InputError(f"--{flag} is for playing a file. Name one, or leave the flag out.")
-    names = headset.ELECTRODES
-    driver = SimulatedDriver(STORY, rate_hz=headset.RATE_HZ, electrodes=names, repeat_s=STORY_REPEAT_S)
-    return driver.blocks(), {name: name for name in names}
+    return CuedDriver(headset.RATE_HZ, headset.ELECTRODES)
 
 
 def _play(args: argparse.Namespace, device: HeadsetEmulator, schedule: FaultSchedule) -> None:
     stop_s = time.monotonic() + (args.seconds or math.inf)
+    began_s: dict[str, float] = {}
     while (now_s := time.monotonic()) < stop_s and device.failure is None:
         played_s = device.sent / device.RATE_HZ
         for kind, began in schedule.advance(now_s):
-            event = "began" if began else "ended"
-            _say(args, f"{played_s:7.1f} s  {kind} {event}", event=event, t=played_s, fault=kind)
+            if began:
+                began_s[kind] = now_s
+                _say(args, f"{played_s:7.1f} s  {kind} began", event="began", t=played_s, fault=kind)
+            else:  # by the clock, since an unplugged headset plays nothing
+                lasted_s = round(now_s - began_s[kind], 2)
+                words = f"{'':7}    {kind} ended, {lasted_s:.1f} s later"
+                _say(args, words, event="ended", t=played_s, fault=kind, lasted_s=lasted_s)
         if device.finished:
             stop_s = min(stop_s, now_s + DRAIN_S)
         time.sleep(TURN_S)

@@ -53,7 +53,7 @@ def add_detector_flags(parser: argparse.ArgumentParser) -> None:
     """Add the flags that decide how a signal is read and scored."""
     add_signal_flags(parser)
     add_model_flags(parser)
-    parser.add_argument("--driver", metavar="NAME", help="use the baseline kept under this name")
+    parser.add_argument("--driver", metavar="NAME", help="use the baseline and verdict kept under this name")
     parser.add_argument("--state-dir", metavar="DIR", help="where baselines and trip logs are kept")
 
 

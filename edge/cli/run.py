@@ -3,15 +3,12 @@
 import argparse
 
 from edge.cli.options import add_settings_flags, positive_number
-from edge.cli.views import add_view_flags, make_displays, waiting_displays
+from edge.cli.views import add_view_flags, make_displays
 from edge.service.last_good import LastGoodSettings
 from edge.service.lines import add_scores_flag
 from edge.service.loop import monitor_live
-from edge.service.models import FALLBACK, make_monitor
 from edge.service.trips import TripLog
-from edge.service.waiting import wait_for_source
-
-BASELINE_WAIT_S = 2.0
+from edge.service.waiting import set_up_or_stand_in
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,30 +26,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     last_good = LastGoodSettings(args)
     settings = last_good.settings
-    waited = wait_for_source(
-        settings, lambda: waiting_displays(settings, as_json=args.json, scores=args.scores), args.seconds
-    )
-    if waited is None:
-        return 0
-    source, seconds = waited
-    monitor, notices = make_monitor(
-        settings, source.rate_hz, source.electrodes, source.description, baseline_wait_s=BASELINE_WAIT_S
-    )
-    fell_back = any(text.startswith(FALLBACK) for text in notices)
+    source, monitor, protection, about = set_up_or_stand_in(last_good)
     trip = TripLog(
         settings.trips_dir,
         max_bytes=settings.trips_max_bytes,
         keep_eeg=settings.keep_eeg,
         rate_hz=source.rate_hz,
         electrodes=source.electrodes,
-        about={
-            "source": source.description,
-            "model": "fallback" if fell_back else str(settings.model or "shipped"),
-            "used": list(monitor.used),
-            "sensitivity": settings.sensitivity,
-            "threshold": monitor.threshold,
-            "driver": settings.driver,
-        },
+        about=about,
     )
     displays = make_displays(
         source,
@@ -63,15 +44,14 @@ def execute(args: argparse.Namespace) -> int:
         page=settings.page,
         state_dir=settings.state_dir,
     )
-    notices = last_good.notices + notices
     monitor_live(
         source,
         monitor,
         settings,
         *displays,
         trip=trip,
-        seconds=seconds,
-        notices=notices,
+        seconds=args.seconds,
+        protection=protection,
         alongside=last_good,
     )
     return 0

@@ -12,7 +12,6 @@ from edge.errors import warn
 from edge.monitor import Monitor
 from edge.service.console import Console
 from edge.service.loop import Observer
-from edge.service.settings import Settings
 from edge.sources.source import Source
 
 if TYPE_CHECKING:
@@ -59,15 +58,3 @@ def make_displays(
     from edge.tools.live.page import LivePage
 
     return [screen, LivePage(source, monitor, page, state_dir, screen, cue)]
-
-
-def waiting_displays(
-    settings: Settings, *, as_json: bool, scores: bool
-) -> list[AbstractContextManager[Observer]]:
-    """For the time before there is a source."""
-    screen = Console(as_json=as_json, scores=scores)
-    if settings.page is None:
-        return [screen]
-    from edge.tools.live.page import WaitingPage
-
-    return [screen, WaitingPage(settings.page, settings.state_dir, screen)]

@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 from edge.errors import InputError
 from edge.files import OWNER_ONLY, write_whole
@@ -37,6 +37,8 @@ class Verdict(NamedTuple):
     grade: Grade
     threshold: float
     """The warning's score at the time. Closures that reached it may not reach a higher one."""
+    simulated: bool = False
+    """Whether it was a rehearsal, which says nothing of a person."""
 
 
 @dataclass
@@ -49,17 +51,20 @@ class Calibration:
         baseline = self.baselines.get(key)
         if baseline is None or spec.program.baseline is None or len(baseline) != spec.program.baseline_length:
             return None
-        # Electrodes never sit quite as they did, so the new drive gets half the say.
+        # Electrodes never sit quite as they did. Cap the stored weight at half, so that it learns faster.
         settled_weight = spec.program.baseline.numbers[1]
         return [*baseline[:-1], min(baseline[-1], settled_weight // 2)]
 
+    def verdict(self, key: str, threshold: float) -> Verdict | None:
+        """The one that holds for this network, electrodes and threshold, if any does."""
+        verdict = self.verdicts.get(key)
+        return None if verdict and verdict.grade == "good" and threshold > verdict.threshold else verdict
+
     def notices(self, key: str, threshold: float) -> tuple[str, ...]:
         """What to tell a driver who has been calibrated, unless `good` holds for this set-up."""
-        verdict = self.verdicts.get(key)
-        if verdict and verdict.grade != "good":
-            return (NOTICES[verdict.grade],)
-        holds = verdict and threshold <= verdict.threshold
-        return (OTHER_SET_UP,) if self.verdicts and not holds else ()
+        if verdict := self.verdict(key, threshold):
+            return () if verdict.grade == "good" else (NOTICES[verdict.grade],)
+        return (OTHER_SET_UP,) if self.verdicts else ()
 
     def write(self, path: Path) -> None:
         first = {key: numbers for key, numbers in self.baselines.items() if len(numbers) == FIRST_LENGTH}
@@ -112,9 +117,11 @@ def read_calibration(path: Path) -> Calibration:
     tables = (baselines, _is_baseline), (later, _is_baseline), (verdicts, _is_verdict)
     if not all(isinstance(table, dict) and all(map(check, table.values())) for table, check in tables):
         raise damaged
-    return Calibration(
-        baselines | later, {key: Verdict(each["grade"], each["threshold"]) for key, each in verdicts.items()}
-    )
+    return Calibration(baselines | later, {key: _verdict(fields) for key, fields in verdicts.items()})
+
+
+def _verdict(fields: dict[str, Any]) -> Verdict:
+    return Verdict(fields["grade"], fields["threshold"], bool(fields.get("simulated")))
 
 
 def _is_verdict(fields: object) -> bool:

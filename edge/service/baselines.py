@@ -1,14 +1,13 @@
-"""Each driver's baseline, kept in the state folder under their name."""
+"""Each named driver's baseline, kept in the state folder under their name."""
 
 import os
-import re
-import unicodedata
 from pathlib import Path
 
 from edge.background import Background
 from edge.errors import InputError, RumblestripError
 from edge.files import make_private_folder
 from edge.monitor import Monitor
+from edge.service.drivers import driver_file
 from edge.service.notices import Notice
 from edge.service.settings import Settings
 
@@ -18,12 +17,8 @@ HUNG_S = 2.5  # within the last wait, so that a last save that hangs is told of
 
 
 def baseline_path(settings: Settings) -> Path | None:
-    """Whatever the name holds, the file lies directly in the drivers folder, and no two names share one."""
-    if settings.driver is None:
-        return None
-    name = unicodedata.normalize("NFC", settings.driver)
-    stem = re.sub(r"[^\w\x80-\U0010ffff-]", lambda found: f"%{ord(found[0]):02X}", name)
-    return settings.state_dir / "drivers" / os.fsdecode(f"{stem}.json".encode())  # the same in any locale
+    """The default driver has none: they may be anybody, and one person's baseline misjudges another."""
+    return None if settings.driver is None else driver_file(settings)
 
 
 def require_baseline(settings: Settings) -> None:

@@ -9,6 +9,7 @@ from edge.printable import printable
 from edge.service.causes import LaterCauses
 from edge.service.lines import StateLines
 from edge.service.loop import Observer
+from edge.service.protection import Finding, Protection
 
 
 class Console(Observer):
@@ -16,6 +17,8 @@ class Console(Observer):
         self._lines = StateLines(as_json=as_json, scores=scores)
         self._out, self._errors = BackgroundWriter(STDOUT), BackgroundWriter(STDERR)
         self._printed_reason, self._causes = "", LaterCauses()
+        self._as_json = as_json
+        self._findings: list[Finding] = []
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -36,8 +39,22 @@ class Console(Observer):
 
     def note(self, t: float, text: str) -> None:
         self._causes.told.add(text)
-        if text != self._printed_reason:
-            self._errors.write(f"rumblestrip: {printable(text)}")
+        if text != self._printed_reason and all(text != finding.detail for finding in self._findings):
+            self._say(text)
 
     def notices(self, t: float, texts: tuple[str, ...]) -> None:
         self._lines.notices = texts
+
+    def protection(self, protection: Protection) -> None:
+        """In words it is given whole at the start, and afterwards only what has changed."""
+        if self._as_json:
+            self._lines.news = {"protection": protection.as_json()}
+            return
+        before, self._findings = self._findings, protection.findings
+        for finding in self._findings:
+            if finding not in before:
+                self._say(f"{finding.check}: {finding.detail}")
+        self._say(protection.summary)
+
+    def _say(self, text: str) -> None:
+        self._errors.write(f"rumblestrip: {printable(text)}")

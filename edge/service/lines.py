@@ -10,7 +10,8 @@ END_OF_RECORDING = "end of the recording"
 
 
 def starting(device: str, electrodes: tuple[str, ...]) -> Decision:
-    return Decision(0.0, State.STARTING, None, f"{device}, using {', '.join(electrodes)}", Sound.SILENT)
+    reason = f"{device}, using {', '.join(electrodes)}" if electrodes else f"waiting for the {device}"
+    return Decision(0.0, State.STARTING, None, reason, Sound.SILENT)
 
 
 def stopped(t: float, why: str, lost: int) -> Decision:
@@ -24,17 +25,19 @@ def add_scores_flag(parser: argparse.ArgumentParser) -> None:
 class StateLines:
     """One line for each change of state, or with `scores` for each decision.
 
-    JSON also gets one when `notices` change.
+    JSON also gets one when `notices` change, or there is `news`.
     """
 
     def __init__(self, *, as_json: bool, scores: bool) -> None:
         self._as_json, self._scores = as_json, scores
         self.notices: tuple[str, ...] = ()
+        self.news: dict[str, object] = {}
+        """Keys for the next line of JSON alone."""
         self._printed: tuple[State, tuple[str, ...]] | None = None
 
     def line(self, decision: Decision) -> str | None:
         present = decision.state, self.notices if self._as_json else ()
-        if present == self._printed and not self._scores:
+        if present == self._printed and not self._scores and not self.news:
             return None
         self._printed = present
         return self._json(decision) if self._as_json else self._plain(decision)
@@ -49,7 +52,8 @@ class StateLines:
             fields["score"] = decision.score
         if self.notices:
             fields["notices"] = self.notices
-        return json.dumps(fields)
+        news, self.news = self.news, {}
+        return json.dumps(fields | news)
 
     def _plain(self, decision: Decision) -> str:
         score = "-" if decision.score is None else f"{decision.score:.3f}"

@@ -4,20 +4,24 @@ import math
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 
 from edge.alarm.states import Decision, Sound, State
 from edge.monitor import Monitor
 from edge.outputs import Outputs
 from edge.service import lines
 from edge.service.baselines import BaselineSaver, baseline_path
+from edge.service.crashes import Crashes
 from edge.service.link import Arrival, Link
 from edge.service.notices import Battery, Notice, Notices, Sounded
+from edge.service.protection import Protection
 from edge.service.settings import Settings, host_and_port
+from edge.service.setup import Setup
 from edge.service.signals import StopRequest
 from edge.service.speed_gate import SpeedGate
 from edge.service.systemd import Notifier
+from edge.service.waiting import Found
 from edge.service.watch import Watch
 from edge.sources.source import Samples, Source, SourceEnded
 
@@ -45,6 +49,12 @@ class Observer:
     def notices(self, t: float, texts: tuple[str, ...], /) -> None:
         """All that is wrong just now, beside the state. It comes whenever that changes."""
 
+    def protection(self, protection: Protection, /) -> None:
+        """Whether this driver is protected. It comes at the start, and whenever that changes."""
+
+    def found(self, setup: Setup, /) -> None:
+        """An awaited source has appeared. No samples came before this."""
+
     def standing(self) -> list[Notice]:
         """What is wrong with the observer itself just now."""
         return []
@@ -60,6 +70,7 @@ class Loop:
         displays: Sequence[Observer],
         trip: Observer | None,
         gate: SpeedGate | None,
+        protection: Protection | None,
     ) -> None:
         self._source, self._monitor, self._outputs, self._notifier = source, monitor, outputs, notifier
         self._displays, self._trip, self._gate = displays, trip, gate
@@ -70,6 +81,9 @@ class Loop:
         self._link_problem: str | None = None
         self._could_sound_s = time.monotonic()
         self._remarks: deque[str] = deque()
+        self._protection, self._protection_told = protection, False
+        self._has_signal = True
+        self._why_stopped = "failed"
 
     def remark(self, text: str) -> None:
         """Have `text` shown and logged in the next turn. Safe from any thread."""
@@ -81,6 +95,7 @@ class Loop:
 
     def report(self) -> None:
         """Sound the notices that are due, and pass on the remarks and whatever has changed."""
+        self._report_protection()
         before = self._notices.texts
         changes = self._notices.update(time.monotonic(), self._standing())
         if changes.to_sound:
@@ -95,27 +110,46 @@ class Loop:
             for observer in self._observers:
                 observer.notices(self._watch.t, texts)
 
-    def run(self, link: Link, stop: StopRequest, seconds: float | None) -> None:
-        """Monitor until told to stop."""
-        end_s = time.monotonic() + (seconds or math.inf)
-        starting = lines.starting(self._source.description, self._monitor.used)
+    @contextmanager
+    def started(self) -> Iterator[None]:
+        """Tell everyone of the start, and on leaving of the stop."""
+        starting = lines.starting(
+            self._source.description, self._monitor.used if self._source.electrodes else ()
+        )
         self._outputs.show(starting)
         self._outputs.chirp()
+        self._outputs.await_opening()
         self.report()
         self._record(starting)
         self._notifier.ready()
-        why = "failed"
+        try:
+            yield
+        finally:
+            self._notifier.stopping()
+            stopped = lines.stopped(self._watch.t, self._why_stopped, self._source.lost)
+            self._outputs.show(stopped)
+            self._record(stopped)
+
+    def run(self, link: Link, stop: StopRequest, end_s: float) -> Setup | None:
+        """Monitor until told to stop, or until an awaited source appears, which is then returned."""
         try:
             while not stop.reason and (now_s := time.monotonic()) < end_s:
                 self._turn(link, min(self._watch.patience_s(now_s), end_s - now_s))
-            why = stop.reason or "time is up"
+            self._why_stopped = stop.reason or "time is up"
+        except Found as found:
+            return found.setup
         except SourceEnded:
-            why = lines.END_OF_RECORDING
-        finally:
-            self._notifier.stopping()
-            stopped = lines.stopped(self._watch.t, why, self._source.lost)
-            self._outputs.show(stopped)
-            self._record(stopped)
+            self._why_stopped = lines.END_OF_RECORDING
+        return None
+
+    def switch(self, setup: Setup) -> None:
+        """From the stand-in to the source that was awaited. The fault goes on until its signal is good."""
+        source, monitor = self._source, self._monitor = setup.source, setup.monitor
+        self._protection, self._protection_told = setup.protection, False
+        self._watch.switch(monitor, source.rate_hz, source.description)
+        for observer in self._observers:
+            observer.found(setup)
+        self.remark(f"found the {source.description}, using {', '.join(monitor.used)}")
 
     def _turn(self, link: Link, patience_s: float) -> None:
         arrival = link.take(patience_s, self._watch.samples_due, self._watch.samples_a_hop)
@@ -126,6 +160,8 @@ class Loop:
         if not self._outputs.mute():
             self._could_sound_s = now_s
         step = self._watch.tick(now_s, arrival)
+        if step.decisions:
+            self._has_signal = step.decisions[-1].state is not State.FAULT
         decisions = [self._in_this_vehicle(decision, now_s) for decision in step.decisions]
         for decision in decisions:  # the driver hears first; the records can wait
             self._outputs.show(decision)
@@ -153,11 +189,25 @@ class Loop:
             self._link_problem = arrival.problem
             self.remark(arrival.problem)
 
+    def _report_protection(self) -> None:
+        if self._protection is None:
+            return
+        now = self._protection.given(
+            self._outputs, has_signal=self._has_signal, signal_doubts=self._monitor.notices
+        )
+        if now != self._protection or not self._protection_told:
+            self._protection, self._protection_told = now, True
+            self._notifier.protection(now)
+            for observer in self._observers:
+                observer.protection(now)
+
     def _standing(self) -> list[Notice]:
         notices = [
             Notice(name, f"{name}: {problem}", Sounded.REPEATEDLY, f"{name} works again")
             for name, problem in self._outputs.failing().items()
         ]
+        once = [*(self._protection.notices if self._protection else ()), *self._monitor.notices]
+        notices += [Notice(text, text, Sounded.ONCE) for text in once]
         notices += self._battery.standing(self._source.battery_percent)
         return notices + [notice for standing in self._asked for notice in standing()]
 
@@ -181,28 +231,39 @@ def monitor_live(
     *displays: AbstractContextManager[Observer],
     trip: AbstractContextManager[Observer] | None = None,
     seconds: float | None = None,
-    notices: Sequence[str] = (),
+    protection: Protection | None = None,
     alongside: AbstractContextManager[object] | None = None,
 ) -> None:
     """Sound the alarm from `source` until a signal, the end of a recording, or `seconds` from now.
 
-    `notices` stand for the whole run. `alongside` is entered once nothing can refuse the settings any more.
+    `protection` is kept up to date, and told. `alongside` is entered once nothing can refuse the settings.
     """
     with ExitStack() as stack:
         stop = stack.enter_context(StopRequest())
-        notifier = stack.enter_context(Notifier())
+        notifier, crashes = stack.enter_context(Notifier()), stack.enter_context(Crashes())
         # Whatever can be slow to close (a driver, a disk, a pipe) closes after the outputs are off.
         slow_parts = stack.enter_context(ExitStack())
         enter = slow_parts.enter_context
         outputs = stack.enter_context(Outputs(settings.alarms, settings.button))
         shown = [enter(display) for display in displays]
         gate = enter(SpeedGate(*host_and_port(settings.gpsd))) if settings.gpsd else None
-        loop = Loop(source, monitor, outputs, notifier, shown, enter(trip) if trip else None, gate)
+        loop = Loop(
+            source, monitor, outputs, notifier, shown, enter(trip) if trip else None, gate, protection
+        )
         slow_parts.callback(loop.report)  # what goes wrong while closing
-        loop.ask(lambda: [Notice(text, text, Sounded.ONCE) for text in (*notices, *monitor.notices)])
-        if path := baseline_path(settings):
-            loop.ask(enter(BaselineSaver(monitor, path)).standing)
-        enter(alongside or nullcontext())
+        loop.ask(crashes.standing)
         stack.enter_context(warnings.catch_warnings())  # printing one could block the loop
         warnings.showwarning = lambda message, *_, **__: loop.remark(f"warning: {message}")
-        loop.run(enter(Link(source)), stop, seconds)
+        end_s = time.monotonic() + (seconds or math.inf)
+
+        def follow(source: Source, monitor: Monitor) -> Setup | None:
+            if source.electrodes:  # a stand-in has none, and proves nothing of the settings
+                if path := baseline_path(settings):
+                    loop.ask(enter(BaselineSaver(monitor, path)).standing)
+                enter(alongside or nullcontext())
+            return loop.run(enter(Link(source)), stop, end_s)
+
+        with loop.started():
+            if found := follow(source, monitor):
+                loop.switch(found)
+                follow(found.source, found.monitor)

@@ -1,5 +1,6 @@
 """From the text given with --source to a source. A new kind is one file, and one line in KINDS."""
 
+import os
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ from edge.service.settings import Settings
 from edge.simulation.source import simulator_source
 from edge.sources.brainflow.source import BrainFlowSource
 from edge.sources.lsl import LslSource
-from edge.sources.paced import file_source
+from edge.sources.paced import PacedSource, file_source
 from edge.sources.serial import cyton_source, unicorn_source
 from edge.sources.source import Overrides, Source
 from edge.spelling import did_you_mean
@@ -67,6 +68,11 @@ def source_of(settings: Settings) -> Source:
         unit=settings.unit,
         stream=settings.stream,
     )
+
+
+def is_simulated(source: Source) -> bool:
+    """Whether nobody wears it: the simulator, a file being played, or an emulator on a pseudo-terminal."""
+    return isinstance(source, PacedSource) or os.path.realpath(source.port or "/").startswith("/dev/pts/")
 
 
 def split_source(spec: str) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from typing import Self
 
 from edge.alarm.states import Decision
 from edge.printable import printable
+from edge.service.protection import Protection
 
 FEEDS_PER_PERIOD = 4
 STATUS_EVERY_S = 5.0  # for a reason that changes within one state
@@ -14,7 +15,8 @@ STATUS_EVERY_S = 5.0  # for a reason that changes within one state
 
 class Notifier:
     def __init__(self) -> None:
-        self._remark = ""
+        self._notices: tuple[str, ...] = ()
+        self._protection: Protection | None = None
         self._address = os.environ.get("NOTIFY_SOCKET", "")
         period_us = os.environ.get("WATCHDOG_USEC", "")
         self._feed_every_s = min(1.0, int(period_us) / 1e6 / FEEDS_PER_PERIOD) if period_us.isdecimal() else 1
@@ -45,7 +47,10 @@ class Notifier:
 
     def notices(self, texts: tuple[str, ...]) -> None:
         """They stand in every status from the next one on."""
-        self._remark, self._shown = f" ({'; '.join(texts)})" if texts else "", None
+        self._notices, self._shown = texts, None
+
+    def protection(self, protection: Protection) -> None:
+        self._protection, self._shown = protection, None
 
     def status(self, decision: Decision) -> None:
         shown = self._shown
@@ -56,8 +61,17 @@ class Notifier:
             and (shown.reason == decision.reason or decision.t < shown.t + STATUS_EVERY_S)
         ):
             return
-        if self._send(printable(f"STATUS={decision.state}: {decision.reason}{self._remark}")):
+        if self._send(printable(f"STATUS={decision.state}: {decision.reason}{self._remarks()}")):
             self._shown = decision
+
+    def _remarks(self) -> str:
+        """The answer comes first, since `systemctl status` cuts a long line short."""
+        notices = f" ({'; '.join(self._notices)})" if self._notices else ""
+        if self._protection is None:
+            return notices
+        findings = [finding for finding in self._protection.findings if finding.detail not in self._notices]
+        details = "".join(f" | {finding.check}: {finding.detail}" for finding in findings)
+        return f" | {self._protection.summary}{notices}{details}"
 
     def _send(self, message: str) -> bool:
         """False when it should be tried again."""

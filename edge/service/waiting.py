@@ -1,83 +1,51 @@
-"""Sounding the fault before there is a monitor: an absent stream cannot tell its rate or electrodes."""
+"""An absent stream cannot tell its rate or electrodes, so until it appears the loop runs on a stand-in."""
 
-import math
-import time
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, ExitStack
+from dataclasses import replace
 
-from edge.alarm.policy import Policy
-from edge.alarm.timing import Timing
-from edge.background import Background
-from edge.model.folder import load_model
-from edge.outputs import Outputs
-from edge.outputs.group import BEAT_S
-from edge.service import lines
-from edge.service.link import RELEASE_S, RETRY_S
-from edge.service.loop import HUNG_DRIVER_S, Observer
-from edge.service.settings import Settings
-from edge.service.signals import StopRequest
+from edge.service.last_good import LastGoodSettings
+from edge.service.models import make_monitor
+from edge.service.setup import Setup, set_up, without_headset
 from edge.service.sources import source_of
-from edge.service.systemd import Notifier
-from edge.sources import Source
+from edge.sources.source import Samples, Source, SourceEnded
 from firmware_bridge.errors import LinkError
 
 
-class _Search(Background[None]):
-    """A try takes seconds, and meanwhile the button must work and an alarm box needs its heartbeat."""
+class Found(SourceEnded):
+    """The stand-in has ended, because the real source is there."""
 
-    def __init__(self, settings: Settings, absence: LinkError) -> None:
-        super().__init__("search", last_wait_s=RELEASE_S)
-        self._settings = settings
-        self.found: Source | Exception = absence
-
-    def _serve(self) -> None:
-        while isinstance(self.found, LinkError) and self._pause(RETRY_S):
-            try:
-                self.found = source_of(self._settings)
-            except Exception as error:
-                self.found = error
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
 
 
-def wait_for_source(
-    settings: Settings,
-    displays: Callable[[], Sequence[AbstractContextManager[Observer]]],
-    seconds: float | None,
-) -> tuple[Source, float | None] | None:
-    """The source and what is left of `seconds`. None if a signal or their end comes first."""
-    end_s = time.monotonic() + (seconds or math.inf)
+class _StandIn(Source):
+    """To the loop, a headset that will not open. The link's thread does the searching and the loading."""
+
+    rate_hz, electrodes = 250.0, ()
+
+    def __init__(self, loaded: LastGoodSettings, absence: LinkError) -> None:
+        self.description = f"source {loaded.settings.source}"
+        self._loaded = loaded
+        self._known_absence: LinkError | None = absence
+
+    def open(self) -> None:
+        absence, self._known_absence = self._known_absence, None
+        raise absence or Found(set_up(self._loaded, source_of(self._loaded.settings)))
+
+    def read(self, timeout_s: float, min_samples: int = 1) -> Samples:
+        raise SourceEnded
+
+    def close(self) -> None:
+        """Nothing is open."""
+
+
+def set_up_or_stand_in(loaded: LastGoodSettings) -> Setup:
+    settings = loaded.settings
     try:
-        return source_of(settings), seconds
+        return set_up(loaded, source_of(settings))
     except LinkError as absence:
-        search = _Search(settings, absence)
-    if settings.model and not settings.fallback_model:
-        load_model(settings.model)  # no stream would mend a damaged one
-    with ExitStack() as stack:
-        stop, notifier = stack.enter_context(StopRequest()), stack.enter_context(Notifier())
-        stack.enter_context(search)
-        shown = [stack.enter_context(display) for display in displays()]
-        outputs = stack.enter_context(Outputs(settings.alarms, settings.button))
-        policy = Policy(Timing(BEAT_S, 0.0), (), 1.0, 1.0)  # for the button's rules
-        notifier.ready()
-        while isinstance(found := search.found, LinkError):
-            now_s = time.monotonic()
-            if outputs.pressed():
-                policy.acknowledge()
-            fault = policy.on_link_lost(now_s, str(found))
-            notifier.status(fault)
-            fault = fault._replace(t=0.0)  # time begins with the first sample
-            outputs.show(fault)
-            for display in shown:
-                display.decision(fault)
-            outputs.wait(BEAT_S)
-            for problem in outputs.problems():
-                for display in shown:
-                    display.note(0.0, problem)
-            if search.busy_s < HUNG_DRIVER_S:
-                notifier.feed_watchdog(now_s)
-            if stop.reason or time.monotonic() >= end_s:
-                for display in shown:
-                    display.decision(lines.stopped(0.0, stop.reason or "time is up", 0))
-                return None
-        if isinstance(found, Exception):
-            raise found
-        return found, seconds and max(BEAT_S, end_s - time.monotonic())
+        source = _StandIn(loaded, absence)
+    # This monitor gets no samples. It keeps the time and the button's rules, and refuses a damaged model.
+    monitor, _ = make_monitor(replace(settings, electrodes=("Oz",), driver=None), source.rate_hz, ["Oz"])
+    return Setup(
+        source, monitor, without_headset(loaded), {"source": settings.source, "driver": settings.driver}
+    )

@@ -133,6 +133,13 @@ class Watch:
         self._rate_check = RateCheck()
         self._chunk = ChunkLength()
 
+    def switch(self, monitor: Monitor, rate_hz: float, device: str) -> None:
+        """Go on with another monitor, before the first sample. The time and the fault carry over."""
+        self._monitor, self._device, self._rate_hz = monitor, device, round(rate_hz, 3)
+        self.samples_a_hop = monitor.hop_s * self._rate_hz
+        if self._fault:
+            monitor.skip(self.t, self._fault)
+
     @property
     def samples_due(self) -> float:
         """How many more samples bring the next decision. The last of them may be a part of one."""

@@ -28,6 +28,11 @@ class Journal:
         self._highest: float | None = None
         self._speed: dict[str, float] = {}
 
+    def change_header(self, about: Mapping[str, object]) -> None:
+        """The trip goes on in a new file."""
+        self._header = _line({"format": FORMAT, "version": VERSION, **about})
+        self.close()
+
     def decision(self, decision: Decision) -> None:
         before, self._latest = self._latest, decision
         if before is None or before.state is not decision.state or before.sound is not decision.sound:

@@ -9,6 +9,7 @@ from edge.alarm.states import Decision
 from edge.background import Background
 from edge.service.loop import Observer
 from edge.service.notices import Notice
+from edge.service.setup import Setup
 from edge.service.trips.clips import Clips
 from edge.service.trips.journal import Journal
 from edge.service.trips.store import Store
@@ -32,13 +33,10 @@ class TripLog(Background[Callable[[], None]], Observer):
         about: Mapping[str, object],
     ) -> None:
         super().__init__("trip log", backlog=BACKLOG, last_wait_s=LAST_FLUSH_S)
-        started = datetime.now().astimezone()  # the wall clock is read once, and only as a label
-        self._store = Store(folder, max_bytes)
-        facts = {"rate": rate_hz, "electrodes": list(electrodes), **about}
-        self._journal = Journal(
-            self._store, {"started": started.isoformat(timespec="seconds"), "about": facts}
-        )
-        self._clips = Clips(self._store, self._journal, rate_hz, electrodes, started) if keep_eeg else None
+        self._started = datetime.now().astimezone()  # the wall clock is read once, and only as a label
+        self._store, self._keep_eeg = Store(folder, max_bytes), keep_eeg
+        self._journal = Journal(self._store, self._header(rate_hz, electrodes, about))
+        self._clips = self._make_clips(rate_hz, electrodes)
         self._failure: OSError | None = None
 
     def decision(self, decision: Decision, /) -> None:
@@ -59,6 +57,11 @@ class TripLog(Background[Callable[[], None]], Observer):
     def notices(self, t: float, texts: tuple[str, ...], /) -> None:
         self._queue(partial(self._journal.notices, t, texts))
 
+    def found(self, setup: Setup, /) -> None:
+        rate_hz, electrodes = setup.source.rate_hz, setup.source.electrodes
+        self._queue(partial(self._journal.change_header, self._header(rate_hz, electrodes, setup.about)))
+        self._clips = self._make_clips(rate_hz, electrodes)
+
     def standing(self) -> list[Notice]:
         what, failure = "the trip log", self._failure
         if self.busy_s > HUNG_S:
@@ -72,6 +75,17 @@ class TripLog(Background[Callable[[], None]], Observer):
             " Monitoring goes on. Check that disk, or choose another --state-dir."
         )
         return [Notice("trip log", text, mended="the trip log is being saved again")]
+
+    def _header(
+        self, rate_hz: float, electrodes: Sequence[str], about: Mapping[str, object]
+    ) -> dict[str, object]:
+        """An awaited source has no electrodes yet, and no rate."""
+        signal = {"rate": rate_hz, "electrodes": list(electrodes)} if electrodes else {}
+        return {"started": self._started.isoformat(timespec="seconds"), "about": {**signal, **about}}
+
+    def _make_clips(self, rate_hz: float, electrodes: Sequence[str]) -> Clips | None:
+        wanted = self._keep_eeg and electrodes
+        return Clips(self._store, self._journal, rate_hz, electrodes, self._started) if wanted else None
 
     def _queue(self, call: Callable[[], None]) -> None:
         self.send(call, wake=False)

@@ -50,7 +50,6 @@ class Evidence(NamedTuple):
     threshold: float
     high_margin: float
     """Where the threshold of the high sensitivity lies, in logits from this one."""
-    sees_sleep: bool
     baseline_key: str
     verdict_key: str
     baseline: Baseline
@@ -76,6 +75,9 @@ class Evidence(NamedTuple):
     @property
     def margin(self) -> float | None:
         return _median([trial.margin for trial in self.trials])
+
+    def score_at(self, margin: float) -> float:
+        return 1 / (1 + math.exp(-margin) * (1 - self.threshold) / self.threshold)
 
     def alpha_gains(self) -> dict[str, tuple[float, float]]:
         """Of each good electrode, best first: by how many dB closed eyes raise alpha, and at what Hz."""
@@ -119,7 +121,6 @@ def gather(excerpts: Excerpts, settings: Settings) -> Evidence:
         used=used,
         threshold=learner.threshold,
         high_margin=_margin([model.thresholds.high], learner.threshold) or 0.0,
-        sees_sleep=model.network.output_count > 1,
         baseline_key=key,
         verdict_key=verdict_key(model, used),
         baseline=baseline,

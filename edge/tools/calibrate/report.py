@@ -22,11 +22,13 @@ MARKED_HZ = (5, 10, 15, 20, 25, 30)
 INKS = {True: "░█·", False: ":#."}  # open, more when closed, less when closed; by whether it is UTF-8
 
 
-def describe_storing(path: Path, finding: Finding, standing: Grade, before: Grade | None) -> str:
+def describe_storing(
+    path: Path, finding: Finding, standing: Grade, before: Grade | None, *, with_baseline: bool
+) -> str:
     if standing != finding.grade:
-        return f"nothing: the earlier verdict, {standing}, and its baseline stand in {path}"
+        return f"nothing: the earlier verdict, {standing}, still stands in {path}"
     replaced = f", in place of the earlier verdict, {before}" if before else ""
-    return f"the verdict{' and baseline' * finding.tested} in {path}{replaced}"
+    return f"the verdict{' and baseline' * (finding.tested and with_baseline)} in {path}{replaced}"
 
 
 def as_json(evidence: Evidence, finding: Finding) -> dict[str, object]:
@@ -59,7 +61,7 @@ def as_json(evidence: Evidence, finding: Finding) -> dict[str, object]:
 def as_text(evidence: Evidence, finding: Finding, storing: str) -> str:
     """The verdict comes last, where it stays in sight."""
     rows = [("verdict", f"{finding.grade}: {finding.reason}")]
-    rows += [("try", " ".join(finding.advice)), ("still", " ".join(finding.protection)), ("stored", storing)]
+    rows += [("try", " ".join(finding.advice)), ("note", " ".join(finding.protection)), ("stored", storing)]
     return "\n\n".join(filter(None, [_spectra(evidence), _table(_figures(evidence)), _table(rows)]))
 
 
@@ -73,12 +75,12 @@ def _figures(evidence: Evidence) -> list[tuple[str, str]]:
         caveat = f"; {joined} had no onset of their own, and were joined to open eyes" if joined else ""
         rows.append(("delay", f"{evidence.delay_s:.1f} s (median){caveat}"))
     if evidence.margin is not None:
-        rows.append(("margin", f"{evidence.margin:+.1f} logits from the threshold (median of the peaks)"))
+        score = f"{evidence.score_at(evidence.margin):.3f} (median of the peaks)"
+        rows.append(("closed", f"scores reach {score}; a warning needs {evidence.threshold:.3f}"))
     if evidence.open_margin is not None:
         alarms = f"{evidence.open_alarms or 'no'} alarm{'s' * (evidence.open_alarms > 1)}"
-        rows.append(
-            ("open", f"{alarms} in {evidence.open_s:.0f} s; at most {evidence.open_margin:+.1f} logits")
-        )
+        score = f"{evidence.score_at(evidence.open_margin):.3f}"
+        rows.append(("open", f"{alarms} in {evidence.open_s:.0f} s; the highest score is {score}"))
     if gains := list(evidence.alpha_gains().items())[:MOST_BEST]:
         listed = ", ".join(f"{name} {gain_db:+.1f} dB" for name, (gain_db, _) in gains)
         rows.append(("best", f"{listed}: the rise in alpha, near {gains[0][1][1]:g} Hz"))

@@ -8,6 +8,7 @@ from edge.electrodes import posterior
 from edge.errors import InputError
 from edge.files import make_private_folder
 from edge.model.calibration import Grade, Verdict, read_for_update
+from edge.service.protection import SLEEP_UNTESTED
 from edge.signal.contact import Contact, describe_blindness
 from edge.tools.calibrate.evidence import Evidence
 
@@ -24,7 +25,7 @@ LOOK = "Calibrate again when rested, looking at things outside: a blank stare ra
 MOVE = "Use a headset with an electrode at O1, Oz or O2. If this one has, name them with --names."
 NARROW = "The margin is narrow, so expect some misses. Better contact at the back of the head may widen it."
 HIGHER = "Or calibrate and run with --sensitivity high, at the price of more false alarms."
-SLEEP = "Sleep is still watched for, which this routine does not test."
+SLEEP = f"Do not count on it for {SLEEP_UNTESTED}."
 FAULTS = "A bad contact or a lost signal still sounds the fault."
 
 
@@ -38,7 +39,7 @@ class Finding(NamedTuple):
 
 
 def judge(evidence: Evidence) -> Finding:
-    protection = (SLEEP, FAULTS) if evidence.sees_sleep else (FAULTS,)
+    protection = SLEEP, FAULTS
     if lack := _lack(evidence):
         cure = lack[1] if posterior(evidence.used) else MOVE
         return Finding("none", f"too little good signal: {lack[0]}", (cure,), protection, tested=False)
@@ -62,15 +63,17 @@ def check_place(path: Path) -> None:
     read_for_update(path)
 
 
-def store(path: Path, evidence: Evidence, finding: Finding) -> tuple[Grade, Grade | None]:
-    """Returns the verdict that now stands, and the one before. Too little signal leaves `good` standing."""
+def store(
+    path: Path, evidence: Evidence, finding: Finding, *, simulated: bool = False, with_baseline: bool = True
+) -> tuple[Grade, Grade | None]:
+    """The verdict that now stands, and the one before. Too little signal replaces only a rehearsal."""
     calibration = read_for_update(path)
     earlier = calibration.verdicts.get(evidence.verdict_key)
     before = earlier.grade if earlier else None
-    if before == "good" and not finding.tested:
-        return before, before
-    calibration.verdicts[evidence.verdict_key] = Verdict(finding.grade, evidence.threshold)
-    if finding.tested:
+    if earlier and not finding.tested and (simulated or not earlier.simulated):
+        return earlier.grade, before
+    calibration.verdicts[evidence.verdict_key] = Verdict(finding.grade, evidence.threshold, simulated)
+    if finding.tested and with_baseline:
         calibration.baselines[evidence.baseline_key] = evidence.baseline
     calibration.write(path)
     _hand_over(path)

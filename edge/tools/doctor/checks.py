@@ -1,12 +1,14 @@
 """All of doctor's checks, in order."""
 
 import time
-from collections.abc import Iterator
 from contextlib import nullcontext
 
 from edge.errors import RumblestripError
 from edge.outputs import Outputs
+from edge.service.last_good import LastGoodSettings
+from edge.service.protection import Finding, Protection, Status
 from edge.service.settings import Settings, host_and_port
+from edge.service.setup import without_headset
 from edge.service.sources import source_of
 from edge.service.speed_gate import STALE_S, SpeedGate
 from edge.sources import Source
@@ -14,30 +16,51 @@ from edge.tools.doctor.headset import HeadsetCheck
 from edge.tools.doctor.installation import check_installation
 from edge.tools.doctor.machine import check_machine
 from edge.tools.doctor.outputs import SPARE_S, judge_outputs, patience_s
-from edge.tools.doctor.report import Finding, Report, Status
+from edge.tools.doctor.report import Report
 
 
-def examine(settings: Settings, seconds: float, report: Report) -> Iterator[Finding]:
+def examine(loaded: LastGoodSettings, seconds: float, report: Report) -> Protection:
+    """Show each finding as soon as it is known, and return the answer that `run` would give."""
+    settings = loaded.settings
     outputs = Outputs(settings.alarms, settings.button)
-    installation = list(check_installation(settings))
-    yield from installation
+    report.add([_settings(loaded), *check_installation(settings)])
     source, headset = _source(settings)
-    yield from check_machine(settings, source)
+    report.add(check_machine(settings, source))
     gate = SpeedGate(*host_and_port(settings.gpsd)) if settings.gpsd else None
     with outputs, gate or nullcontext():
         outputs.chirp()
         until_s = time.monotonic() + max(patience_s(settings), STALE_S + SPARE_S if gate else 0)
+        check = None
         if source:
-            headset = _listen(source, settings, seconds, report, outputs)
+            check, headset = _listen(source, loaded, seconds, report, outputs)
         outputs.wait(until_s - time.monotonic())
         failing = outputs.failing()
+        protection = (check.protection if check else without_headset(loaded)).given(
+            outputs,
+            has_signal=all(finding.status is not Status.FAILED for finding in headset),
+            signal_doubts=check.doubts() if check else (),
+        )
         if gate:
-            yield _speed(gate)
-    yield from judge_outputs(settings, outputs.failing() | failing, outputs.pressed())
-    told = {finding.detail for finding in installation}
-    for finding in headset:
-        repeats = finding.detail in told
-        yield finding._replace(detail="not checked. Mend the failure above first.") if repeats else finding
+            report.add([_speed(gate)])
+    report.add(judge_outputs(settings, outputs.failing() | failing, outputs.pressed()))
+    told = {finding.detail for finding in report.findings}
+    repeated = "not checked. Mend the failure above first."
+    report.add(
+        finding._replace(detail=repeated) if finding.detail in told else finding for finding in headset
+    )
+    return protection
+
+
+def _settings(loaded: LastGoodSettings) -> Finding:
+    if loaded.notices:
+        return Finding("settings", Status.FAILED, loaded.notices[0])
+    if loaded.file is None:
+        return Finding("settings", Status.OK, "flags and defaults; no file")
+    if not loaded.file.stat().st_size:
+        return Finding(
+            "settings", Status.WARNING, f"{loaded.file} is empty, so only flags and defaults count."
+        )
+    return Finding("settings", Status.OK, str(loaded.file))
 
 
 def _source(settings: Settings) -> tuple[Source | None, list[Finding]]:
@@ -52,15 +75,15 @@ def _source(settings: Settings) -> tuple[Source | None, list[Finding]]:
 
 
 def _listen(
-    source: Source, settings: Settings, seconds: float, report: Report, outputs: Outputs
-) -> list[Finding]:
+    source: Source, loaded: LastGoodSettings, seconds: float, report: Report, outputs: Outputs
+) -> tuple[HeadsetCheck | None, list[Finding]]:
     try:
-        check = HeadsetCheck(source, settings)
+        check = HeadsetCheck(source, loaded)
         with report.watching(check.contacts, check.used) as redraw:
             check.listen(seconds, redraw, outputs.beat)
     except RumblestripError as error:
-        return [Finding("headset", Status.FAILED, str(error))]
-    return list(check.findings())
+        return None, [Finding("headset", Status.FAILED, str(error))]
+    return check, list(check.findings())
 
 
 def _speed(gate: SpeedGate) -> Finding:

@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from edge.errors import RumblestripWarning
-from edge.monitor import Monitor
+from edge.service.last_good import LastGoodSettings
 from edge.service.link import Link
 from edge.service.notices import LOW_PERCENT
-from edge.service.settings import Settings
+from edge.service.protection import Finding, Status
+from edge.service.setup import set_up
 from edge.service.watch import SILENCE_S
 from edge.signal.contact import Contact
 from edge.sources import Source, SourceEnded
 from edge.tools.doctor.contacts import Contacts
-from edge.tools.doctor.report import Finding, Status
 
 TURN_S = 0.25
 FIRST_SAMPLE_S = 12.0  # Bluetooth can take ten seconds to connect
@@ -25,14 +25,14 @@ MOST_LOST = 0.02
 
 
 class HeadsetCheck:
-    def __init__(self, source: Source, settings: Settings) -> None:
+    def __init__(self, source: Source, loaded: LastGoodSettings) -> None:
         """Raises InputError if the model cannot use this headset."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RumblestripWarning)
-            self.used = Monitor(
-                source.rate_hz, source.electrodes, settings.model, use=settings.electrodes
-            ).used
-        self._remarks = [str(each.message) for each in caught if each.category is RumblestripWarning]
+            self.protection = set_up(loaded, source).protection
+        self.used = self.protection.used
+        remarks = [str(warning.message) for warning in caught if warning.category is RumblestripWarning]
+        self._remarks = dict.fromkeys(remarks)
         self.contacts = Contacts(source.rate_hz, source.electrodes)
         self.source = source
         self._problem: str | None = None
@@ -61,6 +61,12 @@ class HeadsetCheck:
             yield Finding("electrodes", Status.WARNING, remark)
         if self._samples:
             yield from self._contact()
+
+    def doubts(self) -> tuple[str, ...]:
+        """Of the electrodes that feed the model. Parked, even one that is not good is worth reseating."""
+        conditions = self.contacts.conditions
+        bad = [name for name in self.used if conditions[name] is not Contact.GOOD]
+        return (f"the contact at {', '.join(bad)} is not known to be good",) if bad else ()
 
     def _turn(self, link: Link) -> None:
         block, self._problem, _ = link.take(TURN_S, math.ceil(TURN_S * self.source.rate_hz))

@@ -9,12 +9,12 @@ from pathlib import Path
 from edge.errors import InputError, RumblestripError
 from edge.model.folder import load_model
 from edge.model.network import runtime
+from edge.service.protection import Finding, Status
 from edge.service.settings import Settings
 from edge.service.sources import split_source
 from edge.signal.frontend import KERNEL
 from edge.sources.brainflow.boards import parse_board
 from edge.sources.brainflow.library import BrainFlowUnavailable, check_build, load_brainflow
-from edge.tools.doctor.report import Finding, Status
 
 NO_KERNEL = (
     "the C kernel was not built, so the slower NumPy one is used."

@@ -10,9 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from edge.outputs.spec import kind_of
+from edge.service.protection import Finding, Status
 from edge.service.settings import Settings, host_and_port
 from edge.sources import Source
-from edge.tools.doctor.report import Finding, Status
 from edge.tools.live.server import is_loopback
 from firmware_bridge.serial_port import name_by_id
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from edge.background import STDERR
 from edge.outputs.spec import kind_of, make_output
 from edge.outputs.worker import HUNG_S
+from edge.service.protection import Finding, Status
 from edge.service.settings import Settings
-from edge.tools.doctor.report import Finding, Status
 from firmware_bridge.alarm_box import ANSWER_S, BOOT_S
 
 SPARE_S = 0.3
@@ -30,7 +30,7 @@ def judge_outputs(settings: Settings, failing: dict[str, str], pressed: bool) ->
             yield Finding("output", Status.WARNING, "terminal: there is none to ring. Add another --alarm.")
         elif device := make_output(spec):
             yield Finding("output", Status.OK, f"{spec}: {device.when_working}")
-    if set(map(kind_of, settings.alarms)) <= {"none", "led"}:
+    if set(map(kind_of, settings.alarms)) <= {"none", "led", "exec"}:
         yield Finding("output", Status.WARNING, "nothing would sound. Add an --alarm, such as gpio:18.")
     if problem := failing.get(f"button {settings.button}"):
         yield Finding("button", Status.FAILED, f"{settings.button}: {problem}")

@@ -1,32 +1,17 @@
 """The results of the checks, and how a person is shown them. Text from outside is never read as markup."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from enum import StrEnum
-from typing import NamedTuple
 
 from rich.console import Console
 from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from edge.printable import printable
+from edge.printable import hanging, printable
+from edge.service.protection import Finding, Protection, Status
 from edge.signal.contact import Contact
 from edge.tools.doctor.contacts import Contacts
-
-
-class Status(StrEnum):
-    OK = "ok"
-    WARNING = "warning"
-    FAILED = "failed"
-
-
-class Finding(NamedTuple):
-    check: str
-    status: Status
-    detail: str
-    """Unless all is well, the cause and the cure."""
-
 
 STYLES = {Status.OK: "green", Status.WARNING: "yellow", Status.FAILED: "bold red"}
 CONTACT_STYLES = {Contact.GOOD: "green", Contact.SETTLING: "yellow"}
@@ -35,14 +20,28 @@ CONTACT_STYLES = {Contact.GOOD: "green", Contact.SETTLING: "yellow"}
 class Report:
     def __init__(self, *, quiet: bool) -> None:
         self._console = Console(quiet=quiet, highlight=False)
+        self.findings: list[Finding] = []
 
-    def show(self, finding: Finding) -> None:
-        status = f"{finding.status:<8}", STYLES[finding.status]
-        line = Text.assemble(status, f" {finding.check:<13} {printable(finding.detail)}")
+    @property
+    def failures(self) -> int:
+        return sum(finding.status is Status.FAILED for finding in self.findings)
+
+    def add(self, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            self.findings.append(finding)
+            self._show(finding)
+
+    def _show(self, finding: Finding) -> None:
+        line = Text(hanging(f"{finding.status:<8} {finding.check:<13} ", finding.detail))
+        line.stylize(STYLES[finding.status], 0, len(finding.status))
         self._console.print(line, soft_wrap=True)
 
-    def conclude(self, failures: int) -> None:
-        self._console.print(f"\n{failures} check{'s' * (failures != 1)} failed.")
+    def conclude(self, protection: Protection) -> None:
+        failures = self.failures
+        self._console.print(f"\n{failures} check{'s' * (failures != 1)} failed.\n\nAm I protected?")
+        for finding in protection.findings:
+            self._show(finding)
+        self._console.print(Text(f"{protection.summary.capitalize()}.", STYLES[protection.status]))
 
     @contextmanager
     def watching(self, contacts: Contacts, used: Sequence[str]) -> Iterator[Callable[[], None]]:

@@ -8,7 +8,6 @@ import os
 import pickle
 import subprocess
 import sys
-import time
 from collections import deque
 from contextlib import suppress
 from pathlib import Path
@@ -21,8 +20,8 @@ from edge.monitor import Monitor
 from edge.service.loop import Observer
 from edge.service.settings import host_and_port
 from edge.sources.source import Source
-from edge.tools.live.snapshot import Snapshot, Waiting
-from edge.tools.live.viewer import OVERDUE_S, Cue, Viewer
+from edge.tools.live.snapshot import Snapshot
+from edge.tools.live.viewer import Cue, Viewer
 
 TOKEN_FILE = "page-token"
 NICENESS = 10  # added to the run's own, or to 0 if that is a raised priority
@@ -30,9 +29,18 @@ RESTART_S = 5.0
 LAST_WAIT_S = 1.0
 
 
-class _Page(Observer):
-    def __init__(self, address: str, state_dir: Path, screen: Observer) -> None:
+class LivePage(Viewer):
+    def __init__(
+        self,
+        source: Source,
+        monitor: Monitor,
+        address: str,
+        state_dir: Path,
+        screen: Observer,
+        cue: Cue | None = None,
+    ) -> None:
         """`screen` alone is told the page's address, which keeps the token out of the trip log."""
+        super().__init__(source, monitor, cue)
         self._screen = screen
         try:
             host, port = host_and_port(address)
@@ -48,39 +56,15 @@ class _Page(Observer):
         self._feed.__exit__()
         self._feed.kill_server()
 
-    def _show(self, t: float, snapshot: Snapshot | Waiting | None) -> None:
-        if snapshot:
-            self._feed.send(snapshot)
-        while self._feed.messages:
-            self._screen.note(t, self._feed.messages.popleft())
-
-
-class LivePage(Viewer, _Page):
-    def __init__(
-        self,
-        source: Source,
-        monitor: Monitor,
-        address: str,
-        state_dir: Path,
-        screen: Observer,
-        cue: Cue | None = None,
-    ) -> None:
-        Viewer.__init__(self, source, monitor, cue)
-        _Page.__init__(self, address, state_dir, screen)
-
     def decision(self, decision: Decision, /) -> None:
         super().decision(decision)
-        self._show(decision.t, self.snapshot)
+        if self.snapshot:
+            self._feed.send(self.snapshot)
+        while self._feed.messages:
+            self._screen.note(decision.t, self._feed.messages.popleft())
 
 
-class WaitingPage(_Page):
-    """Says why there is no source yet."""
-
-    def decision(self, decision: Decision, /) -> None:
-        self._show(decision.t, Waiting(decision, time.monotonic() + OVERDUE_S))
-
-
-class _Feed(Background[Snapshot | Waiting]):
+class _Feed(Background[Snapshot]):
     """Keeps the server running, sends it the newest snapshot, and collects what it prints."""
 
     def __init__(self, arguments: list[str]) -> None:

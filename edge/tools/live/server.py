@@ -25,7 +25,7 @@ from urllib.parse import parse_qs
 
 from edge.errors import InputError
 from edge.files import OWNER_ONLY, write_whole
-from edge.tools.live.snapshot import Snapshot, Waiting
+from edge.tools.live.snapshot import Snapshot
 from edge.tools.pages.html import Html, page, tag
 
 MOST_CONNECTIONS = 32  # a new one then closes the oldest, so that idle clients cannot keep a phone out
@@ -50,8 +50,8 @@ class Latest:
     """The newest snapshot, drawn once however many ask for it."""
 
     def __init__(self) -> None:
-        self.snapshot: Snapshot | Waiting | None = None
-        self._drawn: tuple[Snapshot | Waiting, Html] | None = None
+        self.snapshot: Snapshot | None = None
+        self._drawn: tuple[Snapshot, Html] | None = None
         self._lock = threading.Lock()
 
     def html(self) -> Html | None:

@@ -26,13 +26,16 @@ class Snapshot(NamedTuple):
     """The last SCORES_S, newest last."""
     threshold: float
     contact: dict[str, str]
-    """Of every electrode."""
+    """Of every electrode. Empty while the source is awaited."""
     used: tuple[str, ...]
     traces: dict[str, Floats]
     """The last few seconds, in µV."""
     rate_hz: float
     battery_percent: float | None
     notices: tuple[str, ...]
+    answer: str
+    """To "am I protected?". Empty where nobody asks it, as in the demo."""
+    answer_details: tuple[str, ...]
     cue: str
     stale_after_s: float
     """When, on the monotonic clock, a newer snapshot is overdue."""
@@ -44,25 +47,30 @@ class Snapshot(NamedTuple):
 
     @property
     def battery_words(self) -> str:
-        return "not reported" if self.battery_percent is None else f"{self.battery_percent:.0f} %"
+        return "unknown" if self.battery_percent is None else f"{self.battery_percent:.0f} %"
 
     def html(self) -> Html:
         now = self.decisions[-1]
-        return join(
-            [
-                _banner(now),
-                *([tag("div", self.cue, class_="cue")] if self.cue else ()),
-                *(tag("div", text, class_="notice") for text in self.notices),
-                tag("p", f"Running for {clock(now.t)}. Battery: {self.battery_words}."),
-                tag("h3", "Contact ", tag("span", "(framed ones feed the model)", class_="aside")),
-                tag("div", *map(self._contact_tile, self.contact), class_="contacts"),
-                tag("h3", "Score ", tag("span", self.score_words, class_="aside")),
-                self._score_chart(now.t),
-                tag("h3", "EEG ", tag("span", f"±{TRACE_UV:g} µV", class_="aside")),
-                self._trace_chart(now.t),
-                aside(f"Source: {self.source}."),
-            ]
-        )
+        parts = [_banner(now)]
+        if self.cue:
+            parts.append(tag("div", self.cue, class_="cue"))
+        if self.answer:
+            parts.append(tag("p", tag("strong", f"{self.answer.capitalize()}."), id="protection"))
+        parts += [tag("div", text, class_="notice") for text in self.notices]
+        if self.contact:
+            parts += self._signal(now.t)
+        return join([*parts, aside(f"Source: {self.source}."), *map(aside, self.answer_details)])
+
+    def _signal(self, t: float) -> list[Html]:
+        return [
+            tag("p", f"Running for {clock(t)}. Battery: {self.battery_words}."),
+            tag("h3", "Contact ", tag("span", "(framed ones feed the model)", class_="aside")),
+            tag("div", *map(self._contact_tile, self.contact), class_="contacts"),
+            tag("h3", "Score ", tag("span", self.score_words, class_="aside")),
+            self._score_chart(t),
+            tag("h3", "EEG ", tag("span", f"±{TRACE_UV:g} µV", class_="aside")),
+            self._trace_chart(t),
+        ]
 
     def _contact_tile(self, name: str) -> Html:
         contact, kind = self.contact[name], "used" if name in self.used else "spare"
@@ -79,16 +87,6 @@ class Snapshot(NamedTuple):
         chart = Chart(t - microvolts.shape[1] / self.rate_hz, t)
         lanes = trace_lanes(chart, list(self.traces), microvolts, self.rate_hz, t, TRACE_UV)
         return chart.draw("The recent EEG", *lanes)
-
-
-class Waiting(NamedTuple):
-    """A moment before there is a source, and so any electrodes."""
-
-    decision: Decision
-    stale_after_s: float
-
-    def html(self) -> Html:
-        return _banner(self.decision)
 
 
 def _banner(now: Decision) -> Html:

@@ -16,6 +16,7 @@ from edge.background import BACKLOG_LINES, LAST_WAIT_S, STDOUT, Background
 from edge.monitor import Monitor
 from edge.printable import printable
 from edge.service.lines import StateLines
+from edge.service.protection import Protection
 from edge.sources.source import Samples, Source
 from edge.tools.live.snapshot import GOOD, SETTLING, TRACE_UV, Snapshot
 from edge.tools.live.viewer import Cue, Viewer
@@ -64,6 +65,12 @@ class TerminalView(Viewer):
         if line := self._state_lines.line(decision):
             self._log.append(line)
 
+    def protection(self, protection: Protection, /) -> None:
+        """The view has room for the summary alone. The rest goes with the lines that it leaves behind."""
+        news = [finding for finding in protection.findings if finding not in self._findings]
+        self._log.extend(printable(f"{finding.check}: {finding.detail}") for finding in news)
+        super().protection(protection)
+
     def note(self, t: float, text: str, /) -> None:
         self._log.append(f"{t:9.2f} s  {printable(text)}")
         if "http://" in text:  # the page's address stays in sight
@@ -83,6 +90,8 @@ class TerminalView(Viewer):
             grid.add_row("driver", Text(printable(seen.cue), "bold"))
         badge = f" {now.state.upper()} ", f"bold reverse {style}"
         grid.add_row("state", Text.assemble(badge, " ", printable(now.reason)))
+        if seen.answer:
+            grid.add_row("answer", Text(printable(seen.answer), "bold"))
         history = ((bar(past.score), _STYLES.get(past.state, "")) for past in seen.decisions[-columns:])
         grid.add_row("score", Text.assemble(*history, "\n", seen.score_words))
         grid.add_row("contact", _contacts(seen))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 
 from edge.outputs import Outputs
-from edge.printable import printable
+from edge.printable import hanging
 from edge.service.link import Link
 from edge.service.signals import StopRequest
 from edge.signal.contact import Contact
@@ -55,7 +55,7 @@ def record_live(
 def print_event(t: float, event: str, text: str, *, as_json: bool, **more: object) -> None:
     fields = {"t": round(t, 2), "event": event, "text": text, **more}
     with suppress(OSError):  # the recording matters more than its reader
-        print(json.dumps(fields) if as_json else f"{t:8.1f} s  {printable(text)}", flush=True)
+        print(json.dumps(fields) if as_json else hanging(f"{t:8.1f} s  ", text), flush=True)
 
 
 def _changes(contacts: Contacts, told: dict[str, Contact]) -> list[str]:

@@ -76,12 +76,13 @@ def test_the_simulated_driver_is_unplugged_comes_back_and_stops_cleanly(tmp_path
             with pytest.raises(LinkError, match="disconnected"):
                 while True:
                     assert headset.read(30).size
-            assert [json.loads(process.stdout.readline())["event"] for _ in range(2)] == ["began", "ended"]
+            began, ended = (json.loads(process.stdout.readline()) for _ in range(2))
+            assert (began["event"], ended["event"]) == ("began", "ended") and ended["lasted_s"] >= 0.2
             headset.open()
             assert headset.read(30, min_samples=50).std(axis=1).min() > 1
         process.send_signal(stop)
         assert process.wait(30) == 0
-    assert not link.is_symlink()
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_it_tells_a_person_what_to_run_and_what_is_wired_where(recording, capsys):

@@ -5,7 +5,7 @@ import pytest
 
 from edge import Monitor
 from edge.service.baselines import BaselineSaver, baseline_path
-from edge.service.models import make_monitor
+from edge.service.models import choose_monitor
 from edge.service.settings import Settings
 
 
@@ -45,8 +45,8 @@ def test_a_disk_that_refuses_is_told_of_until_a_save_succeeds(tmp_path, monitor,
 @pytest.mark.filterwarnings("ignore:the calibration")
 def test_a_baseline_that_hangs_costs_the_baseline_and_not_the_start(tmp_path):
     settings = Settings(driver="anna", state_dir=tmp_path)
-    assert make_monitor(settings, 250, ["Oz"], baseline_wait_s=60)[1] == []
+    assert choose_monitor(settings, 250, ["Oz"], "headset", baseline_wait_s=60).notices == []
     (tmp_path / "drivers").mkdir()
     os.mkfifo(baseline_path(settings))  # opening it waits for a writer
-    monitor, notices = make_monitor(settings, 250, ["Oz"], baseline_wait_s=0.2)
+    monitor, _, notices = choose_monitor(settings, 250, ["Oz"], "headset", baseline_wait_s=0.2)
     assert monitor.used == ("Oz",) and "started without the baseline" in notices[0]

@@ -5,13 +5,16 @@ import socket
 import threading
 import time
 from contextlib import contextmanager, nullcontext, suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from edge import Monitor
 from edge.service import loop, speed_gate, watch
+from edge.service.drivers import Driver
 from edge.service.loop import Observer, monitor_live
+from edge.service.protection import Protection
 from edge.service.settings import Settings
 from edge.service.trips import TripLog
 from edge.simulation import Episode, SimulatedDriver
@@ -107,7 +110,8 @@ def systemd(tmp_path, monkeypatch):
 
 def test_every_observer_is_told_everything(run):
     second = Listener()
-    first = run(lambda heard: heard.state == "ok", second, notices=["mind the gap"])
+    protection = Protection(Driver(None, "weak", "mind the gap"), None)
+    first = run(lambda heard: heard.state == "ok", second, alarms=("speaker:null",), protection=protection)
     assert (first.decisions, first.notes) == (second.decisions, ["mind the gap"])
     assert first.standing_texts == second.standing_texts == [("mind the gap",)]
     assert len(first.blocks) == len(second.blocks) > 8
@@ -140,6 +144,31 @@ def test_with_no_output_that_can_sound_it_is_a_fault_until_one_works(run, tmp_pa
 
     heard = run(mended, alarms=(f"exec:{hook}",))
     assert heard.notes[-1] == f"exec:{hook} works again" and heard.standing_texts[-1] == ()
+
+
+def test_a_hook_that_only_logs_does_not_hide_a_dead_speaker(run):
+    heard = run(lambda heard: heard.state in ("ok", "fault"), alarms=("speaker:nowhere", "exec:true"))
+    assert heard.decisions[-2].reason == loop.MUTE
+
+
+def test_the_answer_stands_in_the_status(run, systemd):
+    protection = Protection(Driver("anna", "good", "anna is good"), Path("car.toml"), used=("O1",))
+    run(
+        lambda _: any(m.startswith("STATUS=ok") for m in systemd),
+        alarms=("speaker:null",),
+        protection=protection,
+    )
+    status = next(message for message in systemd if message.startswith("STATUS=ok"))
+    assert "| protected against long eye closures | settings: car.toml | sound: speaker:null |" in status
+    assert "driver: anna is good | headset: the model reads O1" in status
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
+def test_a_thread_that_dies_of_a_bug_says_so_and_is_not_taken_for_a_hung_disk(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(TripLog, "_flush", lambda _: 1 / 0)
+    trip = TripLog(tmp_path, max_bytes=10**6, keep_eeg=False, rate_hz=128, electrodes=["O1"], about={})
+    (note,) = run(lambda heard: heard.notes, trip=trip).notes
+    assert "trip log thread died of a bug: ZeroDivisionError" in note and trip.busy_s == 0
 
 
 def test_dead_outputs_do_not_hide_an_alarm(run, tmp_path):

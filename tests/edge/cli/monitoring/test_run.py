@@ -98,6 +98,7 @@ def test_it_ends_when_its_time_is_up_or_its_file_is(start, tmp_path):
     played = start("run", "--source", f"file:{tmp_path}/short.csv", "--rate", 250)
     assert timed.finish() == played.finish() == 0
     assert timed.lines[-1]["reason"] == "time is up"
+    del played.lines[-1]["notices"]  # nothing can sound, and nobody is calibrated
     assert played.lines[-1] == {"t": 0.2, "state": "stopped", "reason": "end of the recording"}
 
 

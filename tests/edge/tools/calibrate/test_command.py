@@ -1,8 +1,10 @@
 import json
 import os
+import signal
 import stat
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import edfio
@@ -14,6 +16,7 @@ from edge.cli.main import main
 from edge.model.calibration import NOTICES, read_calibration
 from edge.signal.program import ONE
 from edge.simulation import Episode, SimulatedDriver
+from edge.simulation.cues import CuedDriver
 from firmware_bridge.emulators import UnicornEmulator
 
 VERSION_1 = Path(__file__).parents[2] / "model" / "frozen" / "model-v1"
@@ -114,6 +117,7 @@ def test_a_driver_without_alpha_gets_none_and_replay_says_so(calibrate, file, tm
 def test_one_missed_closure_is_weak_and_outlives_the_next_drive(calibrate, file):
     assert calibrate(CLOSURES[:1])["verdict"] == "weak"
     drive = ["run", "--source", "simulator", "--names", ",".join(BACK), "--driver", "ana", "--seconds", "1"]
+    drive += ["--alarm", "speaker:null"]
     command = [sys.executable, "-m", "edge", *drive, "--state-dir", file.parents[1], "--json"]
     written = file.stat().st_ino
     done = subprocess.run(command, capture_output=True, check=True)
@@ -160,6 +164,49 @@ def test_too_little_signal_gives_none_and_leaves_a_good_calibration(
     assert file.read_bytes() == good
 
 
+def test_too_little_signal_leaves_a_weak_calibration_too(calibrate, file):
+    assert calibrate(CLOSURES[:1])["verdict"] == "weak"
+    weak = file.read_bytes()
+    assert calibrate(CLOSURES, LABELS[:1])["stored_verdict"] == "weak" and file.read_bytes() == weak
+
+
+def test_with_no_name_calibrate_and_run_mean_the_same_driver_who_has_no_baseline(words, file, capfd):
+    unnamed = [word for word in words() if word not in ("--driver", "ana")]
+    assert main(unnamed) == 0
+    (stored,) = file.parent.iterdir()
+    assert read_calibration(stored).baselines == {}
+    capfd.readouterr()
+    drive = ["run", "--source", "simulator", "--names", ",".join(BACK), "--seconds", "0.1", "--json"]
+    assert main([*drive, unnamed[-1]]) == 0
+    assert json.loads(capfd.readouterr().out.splitlines()[0])["protection"]["verdict"] == "good"
+
+
+@pytest.mark.parametrize("alarm", ["speaker:nowhere", "none", "exec:true", "exec-sound:false", "terminal"])
+def test_it_does_not_begin_unless_its_cues_can_be_heard(alarm, file, capfd):
+    with UnicornEmulator(SimulatedDriver().blocks()) as headset:
+        flags = ["--source", f"unicorn:{headset.port}", "--alarm", alarm, f"--state-dir={file.parents[1]}"]
+        assert main(["calibrate", *flags]) == 2
+    printed = capfd.readouterr()
+    assert "no output can sound" in printed.err and "Round" not in printed.out
+    assert list(file.parent.iterdir()) == []
+
+
+@pytest.mark.parametrize(("stop", "earlier"), [(signal.SIGINT, True), (signal.SIGTERM, False), ("q", True)])
+def test_an_interrupted_routine_changes_nothing(calibrate, file, stop, earlier):
+    if earlier:
+        calibrate(CLOSURES[:1])
+    before = {path: path.read_bytes() for path in file.parent.glob("*")}
+    flags = ["--source", "simulator", "--names", ",".join(BACK), f"--state-dir={file.parents[1]}"]
+    command, pipe = [sys.executable, "-m", "edge", "calibrate", "--driver", "ana", *flags], subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, text=True) as process:
+        assert any("Checking the contact" in line for line in process.stdout)
+        if stop != "q":
+            process.send_signal(stop)
+        _, errors = process.communicate("q\n" if stop == "q" else "")
+    assert process.returncode == 1 and "nothing was changed" in errors
+    assert {path: path.read_bytes() for path in file.parent.glob("*")} == before
+
+
 def test_a_person_is_shown_the_spectra_and_what_was_replaced(calibrate, words, capsys):
     calibrate([])
     assert main(words()) == 0
@@ -167,6 +214,7 @@ def test_a_person_is_shown_the_spectra_and_what_was_replaced(calibrate, words, c
     lines = text.splitlines()
     peak, axis = lines[1], next(line for line in lines if line.endswith("30 Hz"))
     assert abs(len(peak) - 1 - axis.index("10")) <= 3 and peak[-1] in "█#"
+    assert "logit" not in text and "a warning needs" in text
     assert "verdict   good" in text and "earlier verdict, none" in " ".join(text.split())
     assert max(len(line) for line in lines if "ana.json" not in line) < 80
 
@@ -203,14 +251,16 @@ def test_a_newer_file_is_refused_before_the_routine(file, capsys):
     assert "version 2" in printed.err and not printed.out
 
 
-def live(microvolts):
+def live(microvolts, listener=None):
     """The JSON lines, and the events that reached an output, of a Unicorn at twelve times its speed."""
     with UnicornEmulator(microvolts, speed=12) as headset:
+        if listener:
+            listener.listen_beside(headset.port)
         flags = [
             "--source",
             f"unicorn:{headset.port}",
             "--alarm",
-            "exec:printenv RUMBLESTRIP_EVENT",
+            "exec-sound:printenv RUMBLESTRIP_EVENT",
             "--json",
         ]
         # On a busy machine a hurried stream must not be taken for one with gaps.
@@ -222,15 +272,25 @@ def live(microvolts):
     return [json.loads(line) for line in done.stdout.splitlines()], done.stderr.split()
 
 
+@pytest.mark.slow
 def test_the_routine_waits_for_contact_and_sounds_nothing_but_its_cues():
     # Oz stays flat, so the routine begins at 30 s.
     closures = [Episode("eyes_closed", start_s, 11) for start_s in (72, 102, 132)]
     lines, heard = live(SimulatedDriver([*closures, Episode("flat", 0, 200, ["Oz"])]).read(200))
-    assert heard == ["notice", *["chirp", "notice"] * 3, "state"]
+    assert heard == ["notice", "notice", *["chirp", "notice"] * 3, "state"]
     assert next(line["t"] for line in lines if line["event"] == "prompt") >= 30
     assert (lines[-1]["caught"], lines[-1]["contact"]["Oz"]) == (3, "flat")
 
 
-def test_without_contact_no_cue_is_given():
+def test_without_contact_only_the_sound_check_is_given():
     lines, heard = live(np.zeros((8, 90 * 250)))
-    assert lines[-1]["verdict"] == "none" and "flat" in lines[-1]["reason"] and heard == ["state"]
+    assert lines[-1]["verdict"] == "none" and "flat" in lines[-1]["reason"] and heard == ["notice", "state"]
+
+
+@pytest.mark.slow
+def test_an_emulated_driver_follows_the_cues_through_counted_rounds():
+    with closing(CuedDriver(250, UnicornEmulator.ELECTRODES)) as driver:
+        lines, _ = live(driver.blocks(), driver)
+    rounds = [line["text"][:12] for line in lines[:-1] if line["text"].startswith("Round")]
+    assert rounds == ["Round 1 of 3", "Round 2 of 3", "Round 3 of 3"]
+    assert (lines[-1]["verdict"], lines[-1]["caught"]) == ("good", 3) and "rehearsal" in lines[-1]["stored"]

@@ -9,11 +9,11 @@ from edge.tools.pages.eeg import FREQUENCIES_HZ
 CLEAR = 2.0
 
 
-def judged(margins, open_margin=-3.0, sees_sleep=True):
+def judged(margins, open_margin=-3.0):
     """A margin of None is a closure with unusable signal."""
     trials = [Trial(0, False, each is not None, 1.0 if (each or 0) > 0 else None, each) for each in margins]
     flat = np.zeros((1, len(FREQUENCIES_HZ)))
-    set_up = {"used": ("O1",), "threshold": 0.5, "high_margin": -1.0, "sees_sleep": sees_sleep}
+    set_up = {"used": ("O1",), "threshold": 0.5, "high_margin": -1.0}
     kept = {"baseline_key": "", "verdict_key": "", "baseline": []}
     opened = {"contact": {"O1": Contact.GOOD}, "open_s": 50, "open_alarms": 0, "open_margin": open_margin}
     return judge(Evidence(**set_up, **kept, **opened, trials=trials, spectra=Spectra(flat, flat)))
@@ -46,6 +46,5 @@ def test_high_sensitivity_is_suggested_only_where_it_would_part_open_from_closed
     assert HIGHER not in judged([-0.5, -0.5], open_margin=-0.8).advice + judged([-2, -2]).advice
 
 
-def test_sleep_is_promised_only_by_a_model_that_looks_for_it():
-    assert judged([-1, -1]).protection == (SLEEP, FAULTS)
-    assert judged([-1, -1], sees_sleep=False).protection == (FAULTS,)
+def test_a_poor_verdict_offers_no_comfort_about_sleep():
+    assert judged([-1, -1]).protection == (SLEEP, FAULTS) and SLEEP.startswith("Do not count on it")
