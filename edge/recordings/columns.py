@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -22,7 +22,7 @@ _COUNTER = (
     r"(eeg[\W_]?)?(cnt|counter|index|idx|seq(uence)?|(sample|packet|package)([\W_]*(index|id|no|num(ber)?))?)"
 )
 _VALID = r"(is[\W_]*)?valid(ity|ation)?([\W_]*(ind(icator)?|flag|sample))?"
-_INVALID = r"(is[\W_]*)?(invalid|lost)|(eeg[\W_]?)?interpolated"
+_INVALID = r"(is[\W_]*)?(invalid|lost)|(eeg[\W_]?)?interpolated?"
 
 
 class Hints(NamedTuple):
@@ -90,11 +90,21 @@ class Layout(NamedTuple):
     motion: Sequence[int] = ()
     """The accelerometer's three columns, where no labels name them."""
     marker: int | None = None
+    blank_filler: Callable[[Floats], Floats] | None = None
+    """Takes all the electrodes, where the recorder is known to write filler and not to mark it."""
     cyton: bool = False
     """Whether the accelerometer is a Cyton's, which filters its readings."""
 
     def unit(self, column: int) -> str:
         return self.units[column] if column < len(self.units) else ""
+
+    @property
+    def flags(self) -> list[int]:
+        """The column that marks filler, if there is one."""
+        return [column for column in (self.valid, self.invalid) if column is not None][:1]
+
+    def marked_invalid(self, flags: Floats) -> NDArray[np.bool_]:
+        return np.asarray((flags >= 0.5 if self.valid is None else flags < 0.5).any(axis=0))
 
     def with_named_roles(self) -> "Layout":
         """With the counter and the marks of filler that the labels name."""

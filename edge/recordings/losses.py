@@ -18,6 +18,7 @@ COUNTER, STAMP = -2, -1
 
 _REACH_S = 5.0  # how long a link may take to catch up after a stall
 _STEADY_REACH = 16  # samples
+_BURST_S = 0.55  # a Cyton's
 _LEAST_GAP_S = 0.1  # that arrival times can show
 _LEAST_COUNTED_GAP_S = 0.5  # a counter sees shorter gaps better than arrival times do
 _MOST_OF = 0.75  # of a bunch or a counter's turn: a gap of that length is taken for a whole one
@@ -111,11 +112,16 @@ def _by_clock(steps_s: Floats, counted: Floats, restarts: NDArray[np.bool_], tim
             lost[at] = 0
 
     late_s, last_gap = lateness_s(), 0
-    for at in (np.flatnonzero(np.diff(late_s) > least_s) + 1).tolist():
+    jumps = np.flatnonzero(np.diff(late_s) > least_s) + 1
+    wait_s = (
+        np.median(late_s[jumps] - late_s[jumps - 1]) if len(jumps) >= _FEWEST_BUNCHES and not steady else 0
+    )
+    for at in jumps.tolist():
         jump_s = late_s[at] - late_s[at - 1]
         backlog = int(min(jump_s * rate_hz, len(late_s)))
         shift_s = late_s[at : at + backlog + reach].min() - late_s[max(last_gap, at - reach) : at].min()
-        cut_short_s = bunch_s if len(lost) - at < bunch_s * rate_hz else 0.0  # such a last bunch seems late
+        # A last bunch that is cut short has not caught up yet.
+        cut_short_s = max(bunch_s, wait_s) if len(lost) - at < max(bunch_s, _BURST_S) * rate_hz else 0.0
         if shift_s > least_s + cut_short_s:
             samples, last_gap = round(min(jump_s + bunch_s, shift_s) * rate_hz), at
             turns = round(samples / turn) * turn if turn and not steady else samples

@@ -1,4 +1,4 @@
-"""A file's accelerometer, in g."""
+"""An accelerometer's readings: their columns, their unit, and one for each sample of EEG."""
 
 import re
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ _LABEL = re.compile(r"(mot\W)?acc(el(er(ometer|ation))?)?[\W_]*(channel[\W_]*)?(
 _UNITS_IN_A_G = (1.0, 9.80665, 1000.0, 9806.65)  # g, m/s², mg, mm/s²
 _GRAVITY_TOLERANCE = 2.5  # as a factor; the units lie a factor of ten apart
 _LONGEST_HOLD_S = 0.2
+_STALE_S = 0.5  # how far a slower sensor may lead or lag
 
 
 def accelerometer(labels: Sequence[str]) -> list[int]:
@@ -47,3 +48,30 @@ class Hold:
         return np.where(fresh[latest] & (places - latest <= self._longest), both[:, latest], np.nan)[
             :, -count:
         ]
+
+
+class SlowerStream:
+    """Gives each EEG sample a reading of a three-axis sensor that sends its own packets, at its own rate.
+
+    Readings are played in order at their rate. Their timestamps are those of the radio's bursts, and would
+    smear a vibration's frequency.
+    """
+
+    def __init__(self, rate_hz: float, eeg_rate_hz: float) -> None:
+        self._step, self._slack = rate_hz / eeg_rate_hz, _STALE_S * rate_hz
+        self._readings: Floats = np.full((3, 1), np.nan)  # the one being played, then those that wait
+        self._place = 1.0
+        self._overdue = 0.0
+
+    def spread(self, readings: Floats, samples: int) -> Floats:
+        """Take new `readings`, and return 3 x `samples`."""
+        queue = np.hstack([self._readings, readings])
+        end = queue.shape[1]
+        start = max(self._place, end - samples * self._step - self._slack)
+        places = start + np.arange(samples + 1) * self._step
+        overdue = places - end + (0 if readings.size else self._overdue)
+        spread = np.where(overdue > self._slack, np.nan, queue.take(places.astype(int), axis=1, mode="clip"))
+        played = min(int(places[-1]), end - 1)
+        self._readings, self._place = queue[:, played:], min(places[-1], end) - played
+        self._overdue = max(overdue[-1], 0)
+        return spread[:, :-1]

@@ -16,6 +16,7 @@ from edge.errors import InputError, warn
 from edge.recordings import clock, losses
 from edge.recordings.columns import Columns, Floats, Layout, opening
 from edge.recordings.counter import Counting, learn_counting
+from edge.recordings.filler import blank_repeats
 from edge.recordings.limits import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, check_rate
 from edge.recordings.losses import COUNTER, STAMP, Timing
 
@@ -28,6 +29,8 @@ _CLOCK_TOLERANCE = 0.011  # a headset's clock against a computer's; just under h
 _DISAGREEMENT = 0.015
 _MOST_UNSEEN_LOSS = 0.2  # by how much lost rows that left no clear gap may lower the measured rate
 _SHORTEST_RUN_S = 0.25  # a bunch is written in less time, and a trial lasts longer
+_LONGEST_BURST_S = 0.75  # with the wait after it; a Cyton's take 0.5 s, and a trial and its pause take longer
+_SEVERAL_BURSTS_S = 2.0
 _PAUSES_S = 0.05 * 2.0 ** np.arange(9)
 _CLEAR_PAUSE = 1.5
 _WANDERING_S, _WANDERING_ERRORS = 0.02, 5
@@ -69,6 +72,8 @@ def decide_timing(columns: Columns, layout: Layout, given_hz: float | None) -> T
     )
     check_rate(path, rate_hz)
     timing = Timing(rate_hz, counting, polled=polled, overlapping=overlapping)
+    if measured and _only_bursts(values[STAMP] / measured.ticks_per_s, measured, rate_hz):
+        return timing._replace(ticks_per_s=measured.ticks_per_s)
     if measured is None or _contradicts(path, layout, values, measured, rate_hz):
         return timing
     timing = timing._replace(ticks_per_s=measured.ticks_per_s, steady=measured.steady)
@@ -85,7 +90,7 @@ def headset_rate_hz(columns: Columns, layout: Layout) -> float | None:
 
 def _fixed(columns: Columns, layout: Layout, given_hz: float | None) -> Timing:
     rate_hz = layout.fixed_rates_hz[layout.eeg[0]]
-    check_rate(columns.path, rate_hz)
+    check_rate(columns.path, rate_hz, fixed=True)
     if given_hz is not None and not math.isclose(given_hz, rate_hz, rel_tol=1e-4):
         warn(f"the header of {columns.path} fixes its rate at {rate_hz:g} Hz, so --rate is not used for it.")
     counting = None
@@ -114,7 +119,8 @@ def _without_polling(
 ) -> tuple[Floats, bool]:
     """A loop that asks for the newest sample faster than the headset makes them writes some twice."""
     held = losses.held(values)
-    if (layout.valid, layout.invalid) != (None, None) or not _repeats_too_often(values[:COUNTER], held):
+    has_filler = layout.flags or layout.blank_filler is blank_repeats
+    if has_filler or not _repeats_too_often(values[:COUNTER], held):
         return values, False
     every, distinct = _measure(layout, values, None), _measure(layout, values[:, ~held], None, polled=True)
     headset_hz = distinct and (said_hz or _nearest(distinct.rate_hz, COMMON_RATES_HZ))
@@ -180,6 +186,16 @@ def _proven(path: Path, layout: Layout, values: Floats, measured: _Measured | No
     return rate_hz
 
 
+def _only_bursts(times_s: Floats, measured: _Measured, rate_hz: float) -> bool:
+    """Whether rows that seem too fast come in bursts, so that over some seconds they keep to the rate."""
+    size = round(_SEVERAL_BURSTS_S * rate_hz)
+    if measured.rate_hz / rate_hz < 1 + _DISAGREEMENT or len(times_s) < _FEWEST_WINDOWS * size:
+        return False
+    delays_s = times_s - np.arange(len(times_s)) / rate_hz
+    least_s = delays_s[: len(times_s) // size * size].reshape(-1, size).min(axis=1)
+    return bool(np.quantile(np.abs(np.diff(least_s)), 1 / 4) < _DISAGREEMENT * _SEVERAL_BURSTS_S)
+
+
 def _contradicts(path: Path, layout: Layout, values: Floats, measured: _Measured, rate_hz: float) -> bool:
     """Fewer rows than the rate asks for may have been lost, unless they keep to a rate of their own."""
     common = _nearest(measured.rate_hz, COMMON_RATES_HZ)
@@ -236,7 +252,8 @@ def _of_own_times(steps_s: Floats) -> _Measured | None:
         return None
     gaps = steps_s > (1 + clock.GAP_PERIODS) * usual_s
     period_s = float(steps_s[~gaps & (steps_s > 0)].mean())
-    if gaps.any() and np.count_nonzero(~gaps) * period_s / (gaps.sum() + 1) < _SHORTEST_RUN_S:
+    run_s = np.count_nonzero(~gaps) * period_s / (gaps.sum() + 1)
+    if gaps.any() and run_s < max(_SHORTEST_RUN_S, _LONGEST_BURST_S - np.median(steps_s[gaps])):
         # Frequent gaps are losses only if they are whole periods. Otherwise they part bunches, or are a
         # step of one in the last decimal place that was rounded to two.
         periods = steps_s[gaps] / period_s
@@ -294,7 +311,8 @@ def _runs(times_s: Floats) -> tuple[NDArray[np.int64], float]:
         runs = np.cumsum(steps_s > pause_s, dtype=np.int64) - 1
         starts = np.flatnonzero(steps_s > pause_s)
         run_s = float(np.median((times_s[np.append(starts[1:], 0) - 1] - times_s[starts])[runs]))
-        clear = len(starts) == 1 or np.median(steps_s[starts[1:]]) > _CLEAR_PAUSE * pause_s
+        usual_pause_s = np.median(steps_s[starts[1:]]) if len(starts) > 1 else np.inf
+        clear = usual_pause_s > max(_CLEAR_PAUSE * pause_s, _LONGEST_BURST_S - run_s)
         if clear and run_s >= max(_SHORTEST_RUN_S, 2 * pause_s):
             break
     return runs, float(np.clip(run_s / 4, _JITTER_S, _WINDOW_S))

@@ -165,24 +165,23 @@ class Recording:
 
     def stretches(self, rows: Sequence[int], motion: bool = False) -> Iterator[Stretch]:
         """The samples that are present, for these `rows` of `electrodes`."""
-        layout, count, hold, gaps = self.layout, len(rows), Hold(self.timing.rate_hz), 0
-        axes, equalise = layout.motion if motion else (), AccelerometerEqualiser()
-        flag = layout.invalid if layout.valid is None else layout.valid
-        wanted = [*(layout.eeg[row] for row in rows), *axes, *([] if flag is None else [flag])]
-        scales = np.array([self.scales[row] for row in rows])[:, None]
+        layout, rate_hz, gaps = self.layout, self.timing.rate_hz, 0
+        hold, equalise = Hold(rate_hz), AccelerometerEqualiser()
+        read_rows = range(len(layout.eeg)) if layout.blank_filler else rows
+        axes = layout.motion if motion else ()
+        wanted = [*(layout.eeg[row] for row in read_rows), *axes, *layout.flags]
+        scales = np.array([self.scales[row] for row in read_rows])[:, None]
         for (values, marks), missing in self._batches(wanted):
             gaps += int(missing.sum())
-            check_gaps(self.path, gaps / self.timing.rate_hz)
-            invalid = np.zeros(len(missing), bool)
-            if flag is not None:
-                flags = values[len(wanted) - 1]
-                invalid = flags >= 0.5 if layout.valid is None else flags < 0.5
-            acceleration = hold(values[count : count + len(axes)] * self.g_per_unit) if axes else None
+            check_gaps(self.path, gaps / rate_hz)
+            eeg, readings, flags = np.split(values[: len(wanted)], np.cumsum([len(read_rows), len(axes)]))
+            microvolts = np.multiply(eeg, scales, order="C")
+            if layout.blank_filler:
+                microvolts = layout.blank_filler(microvolts)[list(rows)]
+            acceleration = hold(readings * self.g_per_unit) if axes else None
             if acceleration is not None and layout.cyton:
                 acceleration = equalise(acceleration)
-            yield Stretch(
-                np.multiply(values[:count], scales, order="C"), missing, invalid, marks, acceleration
-            )
+            yield Stretch(microvolts, missing, layout.marked_invalid(flags), marks, acceleration)
 
     @property
     def _shows_gaps(self) -> bool:

@@ -1,4 +1,4 @@
-"""Reading `cyton,serial_port=/dev/ttyUSB0`: a BrainFlow board and its input parameters."""
+"""Reading `cyton,serial_port=/dev/ttyUSB0`: a BrainFlow board, its input parameters and its counter."""
 
 import os
 import re
@@ -7,6 +7,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from edge.errors import InputError
+from edge.sources.counter_gaps import Counting
 from edge.spelling import did_you_mean
 
 PLAYBACK = "playback_file"
@@ -48,6 +49,20 @@ def parse_board(text: str, shim: ModuleType) -> BoardSpec:
         _check_playback_file(parameters.file, master, shim.BoardShim.get_num_rows(boards[master]))
     master = master if name in _RELAYS else name
     return BoardSpec(name, boards[name], master, boards[master], parameters)
+
+
+def known_counting(board: str) -> Counting | None:
+    if board in ("cyton", "cyton_wifi", "synthetic"):
+        return Counting(wrap=256)
+    if board == "cyton_daisy":
+        return Counting(wrap=256, step=2)
+    if board in ("ganglion", "ganglion_native"):
+        return Counting(wrap=100, samples_per_packet=2)  # the hundreds only name the compression
+    if board == "unicorn":
+        return Counting(wrap=2**32)
+    if board.removesuffix("_bled") in ("muse_2", "muse_s", "muse_2016"):
+        return Counting(wrap=2**16, samples_per_packet=12)
+    return None
 
 
 def _plain(name: str) -> str:

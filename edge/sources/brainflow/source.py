@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from edge.errors import InputError, warn
-from edge.sources.brainflow.boards import PLAYBACK, parse_board
+from edge.recordings.motion import SlowerStream
+from edge.sources.brainflow.boards import PLAYBACK, known_counting, parse_board
 from edge.sources.brainflow.library import (
     BLE_BOARDS,
     BLUETOOTH_BOARDS,
@@ -22,7 +23,7 @@ from edge.sources.brainflow.library import (
     new_board,
     standard_input_kept,
 )
-from edge.sources.brainflow.timing import GapFiller, SlowerStream, known_counting
+from edge.sources.counter_gaps import GapFiller
 from edge.sources.source import Overrides, Samples, Source, count_lost, name_electrodes
 from firmware_bridge.cyton import AccelerometerEqualiser
 from firmware_bridge.errors import LinkError

@@ -251,3 +251,14 @@ def test_a_block_saved_twice_that_is_too_long_to_compare_is_remarked_on(table, e
     path = table("counter,time,Oz", rows % 256, UNIX_S + rows / 250, eeg(17_000)[rows])
     with pytest.warns(RumblestripWarning, match="runs backwards"):
         assert lost(open_recording(path)) == []
+
+
+@pytest.mark.parametrize(
+    ("stated", "pace"), [("", 1.2), *(("rate: 250\n", pace) for pace in (1.1, 1.2, 2.4, 10))]
+)
+def test_bursts_that_leave_faster_than_real_time_keep_their_rate_and_show_a_dropout(table, eeg, pace, stated):
+    """As the OpenBCI GUI streams: chunks of ten, each stamped backwards from the moment that it leaves."""
+    kept = np.delete(np.arange(7070), range(4800, 6000))[33:]
+    times_s = (kept // 120 * 120 + kept % 120 // 10 * 10 / pace + kept % 10) / 250
+    recording = open_recording(table(f"{stated}time (s),Oz", times_s, *eeg(1, len(kept))))
+    assert (recording.rate_hz, len(lost(recording))) == (250, pytest.approx(1200, abs=10))

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from edge import InputError, RumblestripWarning
+from edge.recordings.channels import MUSE, UNICORN
 from edge.service.sources import make_source
 from edge.simulation import SimulatedDriver
 from edge.sources import lsl
@@ -94,6 +95,81 @@ def test_a_stream_that_returns_with_other_channels_is_refused():
     _stream = outlet("cap", 3)
     with pytest.raises(LinkError, match="changed its rate or channels"):
         source.open()
+
+
+def unicorn_table(count):
+    """EEG, accelerometer, gyroscope, battery, counter and validity, as UnicornLSL sends them."""
+    random = np.random.default_rng(0)
+    table = random.normal([200_000] * 8 + [0, 1, 0] + [0] * 6, [20] * 8 + [0.01] * 3 + [7] * 6, (count, 17))
+    table[:, 14], table[:, 15], table[:, 16] = 80, np.arange(count) + 1, 1
+    return table
+
+
+@pytest.mark.parametrize("names", [None, UNICORN, [*UNICORN, *["skip"] * 9]])
+def test_a_unicorns_one_stream_gives_eeg_acceleration_battery_and_losses(collect, recwarn, names):
+    sender, table = outlet("Unicorn", 17, kind="Data"), unicorn_table(500)
+    table[300:305, 16] = 0
+    with make_source("lsl:Unicorn", names=names) as source:
+        assert source.read(0.01).shape == (8, 0)
+        sender.push_chunk(np.delete(table, range(100, 110), axis=0).tolist())
+        rows = collect(source, 500, motion=True)
+    table[[*range(100, 110), *range(300, 305)]] = np.nan
+    np.testing.assert_allclose(rows, table.T[:11])
+    assert (source.electrodes, source.lost, source.battery_percent) == (UNICORN, 15, 80)
+    assert not recwarn
+
+
+def test_a_unicorns_separate_streams_are_read_as_one(collect):
+    table = unicorn_table(500)
+    table[300:305] = table[299]
+    eeg, motion = outlet("Unicorn_EEG", 8), outlet("Unicorn_ACC", 3, kind="ACC")
+    with make_source("lsl:Unicorn") as source:
+        motion.push_chunk(table[:, 8:11].tolist())
+        time.sleep(0.3)
+        eeg.push_chunk(table[:, :8].tolist())
+        rows = collect(source, 500, motion=True)
+    assert (source.electrodes, source.lost) == (UNICORN, 5)
+    np.testing.assert_allclose(np.linalg.norm(rows[8:], axis=0), 1, atol=0.05)
+
+
+def test_a_muses_lost_packets_and_accelerometer_which_may_go_away(collect):
+    eeg = outlet("Muse", [(label, "EEG", "microvolts") for label in MUSE], rate_hz=256)
+    motion = outlet("Muse", [(axis, "accelerometer", "g") for axis in "XYZ"], 52, "ACC")
+    microvolts = np.random.default_rng(0).normal(0, 20, (360, 4))
+    microvolts[24:36, 0] = 0
+    kept = np.delete(np.arange(360), range(120, 132))
+    with make_source("lsl:Muse") as source:
+        motion.push_chunk([[0.6, 0, 0.8]] * 73)
+        time.sleep(0.3)
+        eeg.push_chunk(microvolts[kept].tolist(), (100 + kept / 256).tolist())
+        rows = collect(source, 360, motion=True)
+        del motion
+        eeg.push_chunk(microvolts.tolist(), (100 + np.arange(360, 720) / 256).tolist())
+        assert np.isnan(collect(source, 360, motion=True)[4:, -1]).all()
+    microvolts[24:36, 0] = microvolts[120:132] = np.nan
+    np.testing.assert_allclose(rows[:4], microvolts.T)
+    assert (source.lost, rows[4:, 200].tolist()) == (12, [0.6, 0, 0.8])
+
+
+def test_an_emotivs_interpolated_samples_are_lost_and_its_motion_is_found(collect):
+    head = ["Timestamp", "Counter", "Interpolate"]
+    eeg = outlet("EmotivDataStream-EEG", [(label, "", "uV") for label in [*head, "O1", "O2", "Markers"]], 128)
+    labels = [*head, "Q0", "Q1", "Q2", "Q3", "ACCX", "ACCY", "ACCZ", "MAGX", "MAGY", "MAGZ"]
+    motion = outlet("EmotivDataStream-Motion", [(label, "", "") for label in labels], 64, "Motion")
+    with make_source("lsl:EmotivDataStream-EEG") as source:
+        motion.push_chunk([[0] * 7 + [0, 0, 1] + [40] * 3] * 128)
+        time.sleep(0.3)
+        eeg.push_chunk([[1.7e9, n % 128, n in (7, 8), 4000 + n, 4000, 0] for n in range(256)])
+        rows = collect(source, 256, motion=True)
+    assert (source.electrodes, source.lost, rows[2:, 99].tolist()) == (("O1", "O2"), 2, [0, 0, 1])
+
+
+def test_a_laboratory_amplifier_is_brought_down(collect):
+    sender = outlet("amplifier", [("Oz", "EEG", "uV")], 5000)
+    with make_source("lsl:amplifier") as source:
+        sender.push_chunk([[7.0]] * 500)
+        np.testing.assert_allclose(collect(source, 100), 7)
+        assert (source.rate_hz, source.read(0.05).size) == (1000, 0)
 
 
 @contextmanager

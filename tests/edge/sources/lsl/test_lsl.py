@@ -14,6 +14,7 @@ from edge.sources.lsl import load_lsl
 ISOLATED = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && exec "$@"', "isolated"]
 
 
+@pytest.mark.slow
 def test_real_outlets_in_a_network_of_their_own():
     if not find_spec("pylsl"):
         pytest.skip("needs the lsl extra")

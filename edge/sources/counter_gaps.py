@@ -1,4 +1,4 @@
-"""Placing a board's data in time: lost samples by its packet counter, a slower sensor by its rate."""
+"""Finding a live stream's lost samples from its packet counter."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,6 @@ from edge.sources.source import Samples
 
 LONGEST_GAP_S = 10.0  # a longer jump is a counter that began again; the clock accounts for such silences
 LEARNING_S = 1.0
-STALE_S = 0.5  # how far a slower sensor may lead or lag
 
 
 class Counting(NamedTuple):
@@ -19,20 +18,6 @@ class Counting(NamedTuple):
     """None when unknown: a step back then counts as a wrap without loss."""
     step: int = 1
     samples_per_packet: int = 1
-
-
-def known_counting(board: str) -> Counting | None:
-    if board in ("cyton", "cyton_wifi", "synthetic"):
-        return Counting(wrap=256)
-    if board == "cyton_daisy":
-        return Counting(wrap=256, step=2)
-    if board in ("ganglion", "ganglion_native"):
-        return Counting(wrap=100, samples_per_packet=2)  # the hundreds only name the compression
-    if board == "unicorn":
-        return Counting(wrap=2**32)
-    if board.removesuffix("_bled") in ("muse_2", "muse_s", "muse_2016"):
-        return Counting(wrap=2**16, samples_per_packet=12)
-    return None
 
 
 def learn_counting(ids: NDArray[np.float64]) -> Counting | None:
@@ -81,30 +66,3 @@ class GapFiller:
             missing = (steps // counting.step - 1) * counting.samples_per_packet
         plausible = (missing > 0) & (missing <= LONGEST_GAP_S * self._rate_hz)
         return np.where(plausible, missing, 0).astype(np.int64)
-
-
-class SlowerStream:
-    """Gives each EEG sample a reading of a three-axis sensor that sends its own packets, at its own rate.
-
-    Readings are played in order at their rate. Their timestamps are those of the radio's bursts, and would
-    smear a vibration's frequency.
-    """
-
-    def __init__(self, rate_hz: float, eeg_rate_hz: float) -> None:
-        self._step, self._slack = rate_hz / eeg_rate_hz, STALE_S * rate_hz
-        self._readings: Samples = np.full((3, 1), np.nan)  # the one being played, then those that wait
-        self._place = 1.0
-        self._overdue = 0.0
-
-    def spread(self, readings: Samples, samples: int) -> Samples:
-        """Take new `readings`, and return 3 x `samples`."""
-        queue = np.hstack([self._readings, readings])
-        end = queue.shape[1]
-        start = max(self._place, end - samples * self._step - self._slack)
-        places = start + np.arange(samples + 1) * self._step
-        overdue = places - end + (0 if readings.size else self._overdue)
-        spread = np.where(overdue > self._slack, np.nan, queue.take(places.astype(int), axis=1, mode="clip"))
-        played = min(int(places[-1]), end - 1)
-        self._readings, self._place = queue[:, played:], min(places[-1], end) - played
-        self._overdue = max(overdue[-1], 0)
-        return spread[:, :-1]

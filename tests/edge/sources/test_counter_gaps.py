@@ -3,7 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from edge.sources.brainflow.timing import GapFiller, SlowerStream, known_counting
+from edge.recordings.motion import SlowerStream
+from edge.sources.brainflow.boards import known_counting
+from edge.sources.counter_gaps import GapFiller
 
 COUNT = 1200
 NUMBERS = np.arange(COUNT)

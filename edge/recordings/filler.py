@@ -1,0 +1,25 @@
+"""What headsets' programs put in place of lost samples without saying so. Each function makes it NaN."""
+
+import numpy as np
+
+from edge.recordings.columns import Floats
+
+_FEWEST_ZEROS, _MOST_ZEROS = 6, 48  # half a Muse's packet, as a block may cut one; more is a flat electrode
+_UNICORN_RAIL_UV = 749_000
+
+
+def blank_zeros(microvolts: Floats) -> Floats:
+    """muselsl gives 12 zeros for a packet that one electrode lost."""
+    blanked = microvolts.copy()
+    for row in blanked:
+        runs = np.flatnonzero(np.diff(row == 0, prepend=False, append=False)).reshape(-1, 2)
+        lengths = runs[:, 1] - runs[:, 0]
+        for start, end in runs[(lengths >= _FEWEST_ZEROS) & (lengths <= _MOST_ZEROS)]:
+            row[start:end] = np.nan
+    return blanked
+
+
+def blank_repeats(microvolts: Floats) -> Floats:
+    """A Unicorn's software repeats the last sample. So do electrodes that are all at the rail."""
+    repeated = (np.diff(microvolts, prepend=np.nan) == 0).all(axis=0)
+    return np.where(repeated & (np.abs(microvolts) < _UNICORN_RAIL_UV).any(axis=0), np.nan, microvolts)
