@@ -10,11 +10,12 @@ from edge.electrodes import canonical, connectors, is_electrode
 from edge.errors import InputError, warn
 from edge.recordings.columns import Floats, Hints
 from edge.recordings.counter import learn_counting
+from firmware_bridge import cyton, unicorn
 
-UNICORN = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
+UNICORN = unicorn.ELECTRODES
 UNICORN_RATE_HZ = 250.0
-CYTON = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2")
-DAISY = (*CYTON, "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4")
+CYTON = cyton.ELECTRODES
+DAISY = CYTON + cyton.DAISY_ELECTRODES
 MUSE = ("TP9", "AF7", "AF8", "TP10")
 SKIP = "skip"  # in --names, a channel to leave out
 
@@ -73,6 +74,11 @@ def named_eeg(labels: Sequence[str]) -> list[int]:
     return sorted({*sites, *said}) or numbered
 
 
+def names_its_electrodes(labels: Sequence[str], eeg: Sequence[int]) -> bool:
+    own = [labels[row] for row in eeg]
+    return bool(own) and all(map(is_electrode, own)) and not connectors(own)
+
+
 def is_unicorn(labels: Sequence[str]) -> bool:
     """Unicorn Recorder numbers its channels EEG 1 to EEG 8."""
     return sorted(unicorn_names(list(filter(_NUMBERED.fullmatch, labels)))) == sorted(UNICORN)
@@ -119,6 +125,10 @@ def name_channels(
     chosen = {row: name for row, name in zip(rows, names, strict=True) if name.casefold() != SKIP}
     if not chosen:
         raise InputError(f"--names leaves no channel of {path}. Name at least one.")
+    renamed = [row for row, name in chosen.items() if name.casefold() != own[row]]
+    if renamed and names_its_electrodes(labels, eeg):
+        example = f"its {labels[renamed[0]]} is read as {chosen[renamed[0]]}"
+        warn(f"{path} names its own electrodes, and --names renames them: {example}.")
     return chosen
 
 

@@ -26,11 +26,13 @@ def check_channels(path: Path, count: int) -> None:
         )
 
 
-def check_rate(path: Path, rate_hz: float) -> None:
+def check_rate(path: Path, rate_hz: float, fixed: bool = False) -> None:
+    """--rate cannot overrule a rate that is `fixed` by a binary header."""
     if not LOWEST_RATE_HZ <= rate_hz <= HIGHEST_RATE_HZ:
+        cure = "Export raw EEG at a rate between them" + ("" if fixed else ", or correct --rate")
         raise InputError(
             f"cannot read {path} at {rate_hz:g} Hz; the limits are {LOWEST_RATE_HZ:g} and "
-            f"{HIGHEST_RATE_HZ:,g} Hz. Export raw EEG at a rate between them, or correct --rate."
+            f"{HIGHEST_RATE_HZ:,g} Hz. {cure}."
         )
 
 

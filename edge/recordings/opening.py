@@ -51,15 +51,20 @@ def read_annotations(path: Path | str) -> tuple[Annotation, ...]:
 
 def recognise(path: Path, hints: Hints) -> Recording:
     """As `open_recording`, but a file of annotations alone gives a recording without electrodes."""
-    with open_bytes(path) as file:
-        start = file.read(SNIFF_BYTES)
-    formats = (importlib.import_module(f"edge.recordings.formats.{name}") for name in FORMATS)
-    columns, layout = next(filter(None, (each.read(path, start, hints) for each in formats)))
+    columns, layout = read_layout(path, hints)
     if not layout.labels:
         return Recording(columns, layout, Timing(0.0), (), ())
     recording = _assemble(columns, layout, hints)
     check_amplitude(recording)
     return recording
+
+
+def read_layout(path: Path, hints: Hints) -> tuple[Columns, Layout]:
+    with open_bytes(path) as file:
+        start = file.read(SNIFF_BYTES)
+    formats = (importlib.import_module(f"edge.recordings.formats.{name}") for name in FORMATS)
+    columns, layout = next(filter(None, (module.read(path, start, hints) for module in formats)))
+    return columns, layout
 
 
 def _assemble(columns: Columns, layout: Layout, hints: Hints) -> Recording:

@@ -14,13 +14,18 @@ from edge.printable import printable
 Loaded = TypeVar("Loaded")
 
 
-@contextmanager
-def library(name: str, path: Path, kind: str) -> Iterator[ModuleType]:
-    """A library that the base install lacks. Whatever it raises on a file becomes one message."""
+def require(name: str, path: Path, kind: str) -> ModuleType:
+    """A library that the base install lacks."""
     try:
-        module = importlib.import_module(name)
+        return importlib.import_module(name)
     except ImportError:
         raise InputError(f"{path} is {kind}, which needs {name}: pip install 'rumblestrip[train]'") from None
+
+
+@contextmanager
+def library(name: str, path: Path, kind: str) -> Iterator[ModuleType]:
+    """Whatever the library raises on a file becomes one message."""
+    module = require(name, path, kind)
     try:
         yield module
     except Exception as error:

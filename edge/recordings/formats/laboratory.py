@@ -1,6 +1,7 @@
 """What laboratories save, through MNE: BrainVision, EEGLAB's .set, FIF and GDF."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from edge.errors import InputError
+from edge.errors import InputError, warn
 from edge.printable import printable
 from edge.recordings.channels import could_be_eeg, named_eeg
-from edge.recordings.columns import Annotation, Batch, Columns, Hints, Layout
-from edge.recordings.formats import last_file, library
+from edge.recordings.columns import Annotation, Batch, Columns, Counts, Floats, Hints, Layout
+from edge.recordings.formats import brainvision, last_file, library, require
 from edge.recordings.limits import BLOCK_VALUES, LARGEST_VALUE, check_channels
+from edge.recordings.text import open_bytes
 
 _KINDS = {  # by MNE's name: how the file begins, and what to call it
     "brainvision": (rb"\W{0,3}Brain ?Vision.{0,40}Header File", "a BrainVision recording"),
@@ -24,11 +26,17 @@ _KINDS = {  # by MNE's name: how the file begins, and what to call it
 }
 _HEADER_BESIDE = {".eeg": ".vhdr", ".dat": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 _NOT_RECORDED = "BAD_ACQ_SKIP"  # MNE fills such time with zeros
+_BOUNDARIES = ("boundary", "-99", "EDGE boundary")  # EEGLAB's, in words and as a number, and MNE's
+_LONGEST_PAUSE_S = 12 * 3600  # a longer one parts two sessions
 
 
 @dataclass(frozen=True)
 class LaboratoryColumns(Columns):
+    """The channels, and after them each sample's time."""
+
     kind: str
+    pauses_s: dict[int, float]
+    """By the row that follows each, in order."""
 
     def row_count(self, column: int) -> int:
         return int(_load(self.path, self.kind).n_times)
@@ -36,25 +44,29 @@ class LaboratoryColumns(Columns):
     def notes(self) -> Iterator[Annotation]:
         raw = _load(self.path, self.kind)
         for note in raw.annotations:
-            yield Annotation(
-                float(note["onset"] - raw.first_time), float(note["duration"]), printable(note["description"])
-            )
+            start_s = float(note["onset"] - raw.first_time)
+            paused_s = float(self._paused_s(round(start_s * raw.info["sfreq"])))
+            yield Annotation(start_s + paused_s, float(note["duration"]), printable(note["description"]))
 
     def batches(self, columns: Sequence[int]) -> Iterator[Batch]:
         raw = _load(self.path, self.kind)
-        skips = [note for note in self.notes() if note.text == _NOT_RECORDED]
-        picks, order = np.unique(columns, return_inverse=True)
         size = BLOCK_VALUES // len(raw.ch_names)
         for start in range(0, raw.n_times, size):
+            rows = np.arange(start, min(start + size, raw.n_times))
             with _mne(self.path, self.kind):
-                values = raw.get_data(picks, start, min(start + size, raw.n_times))[order]
-            for skip in skips:
-                left, right = (
-                    round(t * raw.info["sfreq"]) - start
-                    for t in (skip.start_s, skip.start_s + skip.duration_s)
-                )
-                values[:, max(0, left) : max(0, right)] = np.nan
+                channels = raw.get_data(None, start, start + len(rows))
+            times_s = rows / raw.info["sfreq"]
+            for skip in raw.annotations[raw.annotations.description == _NOT_RECORDED]:
+                ends_s = skip["onset"] - raw.first_time + np.array([0, skip["duration"]])
+                left, right = np.rint(ends_s * raw.info["sfreq"])
+                channels[:, (left <= rows) & (rows < right)] = np.nan
+            values = np.vstack([channels, times_s + self._paused_s(rows)])[list(columns)]
             yield Batch(np.where(np.abs(values) < LARGEST_VALUE, values, np.nan))
+
+    def _paused_s(self, rows: Counts | int) -> Floats:
+        """How long the recording had been paused, in all, by each of `rows`."""
+        totals_s = np.cumsum([0.0, *self.pauses_s.values()])
+        return np.asarray(totals_s[np.searchsorted(list(self.pauses_s), rows, "right")])
 
 
 def read(path: Path, start: bytes, hints: Hints) -> tuple[Columns, Layout] | None:
@@ -68,6 +80,10 @@ def read(path: Path, start: bytes, hints: Hints) -> tuple[Columns, Layout] | Non
         kind = next((kind for kind, (mark, _) in _KINDS.items() if re.match(mark, start)), "")
     if not kind or (kind == "eeglab" and path.suffix.lower() != ".set"):
         return None
+    if kind == "eeglab":
+        with open_bytes(path) as file:
+            if file.read(10) == b"MATLAB 7.3":
+                require("pymatreader", path, "an EEGLAB data set in MATLAB's version 7.3")
     raw = _load(path, kind)
     labels, types = [printable(name) for name in raw.ch_names], raw.get_channel_types()
     check_channels(path, len(labels))
@@ -78,7 +94,29 @@ def read(path: Path, start: bytes, hints: Hints) -> tuple[Columns, Layout] | Non
             f"found no EEG in {path}; it has {', '.join(labels[:40])}. Select channels with --names."
         )
     layout = Layout(kind, labels, eeg, ["V"] * len(labels), [round(raw.info["sfreq"], 6)] * len(labels))
-    return LaboratoryColumns(path, kind), layout
+    pauses_s = _pauses_s(path, kind)
+    return LaboratoryColumns(path, kind, pauses_s), layout._replace(time=len(labels) if pauses_s else None)
+
+
+def _pauses_s(path: Path, kind: str) -> dict[int, float]:
+    """Where the recorder was paused, or signal was cut out. The samples on both sides are stored as one."""
+    raw = _load(path, kind)
+    rate_hz, breaks_s = raw.info["sfreq"], defaultdict[int, float](float)
+    if kind == "brainvision":
+        breaks_s.update(brainvision.pauses(path, rate_hz))
+    with _mne(path, kind) as mne:  # a recording's own annotations are cropped to its joined length
+        notes = mne.read_annotations(path) if kind == "eeglab" else raw.annotations
+    for note in notes:
+        if note["description"] in _BOUNDARIES:  # EEGLAB puts one half a sample before the cut
+            row = round((note["onset"] - raw.first_time) * rate_hz + 0.25)
+            breaks_s[row] += note["duration"] or np.nan
+    rows = [row for row in sorted(breaks_s) if 0 < row < raw.n_times]
+    known_s = {row: breaks_s[row] for row in rows if 0 <= breaks_s[row] < _LONGEST_PAUSE_S}
+    if unknown := len(rows) - len(known_s):
+        warn(f"{path} is joined at {unknown} boundaries between segments, with pauses of unknown length.")
+    if total_s := sum(known_s.values()):
+        warn(f"{path} lacks {total_s:.1f} s in pauses or cuts. Its times, and so its labels, include them.")
+    return known_s
 
 
 @contextmanager
@@ -90,4 +128,5 @@ def _mne(path: Path, kind: str) -> Iterator[Any]:
 @last_file
 def _load(path: Path, kind: str) -> Any:
     with _mne(path, kind) as mne:
-        return getattr(mne.io, f"read_raw_{kind}")(path)
+        options = {"overrides": brainvision.parts(path)} if kind == "brainvision" else {}
+        return getattr(mne.io, f"read_raw_{kind}")(path, **options)

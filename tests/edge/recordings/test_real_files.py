@@ -6,10 +6,12 @@ from contextlib import nullcontext
 import numpy as np
 import pytest
 
+from edge.cli.main import main
 from edge.electrodes import posterior
 from edge.errors import InputError, RumblestripWarning
 from edge.recordings import open_recording, read_annotations
 from edge.tools.inspect.survey import survey
+from train.datasets.folders import load_drives
 
 UNICORN = "Fz C3 Cz C4 Pz PO7 Oz PO8"
 CYTON = "Fp1 Fp2 C3 C4 P7 P8 O1 O2"
@@ -117,9 +119,13 @@ ORDINARY_FILES = [  # rate, samples, electrodes, one's first value, lost, and a 
 
 @pytest.mark.parametrize("reading", ORDINARY_FILES, ids=lambda reading: reading[0])
 def test_ordinary_files(shared, recwarn, reading):
-    file, rate_hz, samples, electrodes, shown, first, lost, remarks = reading
+    file, *expected = reading
     names = CROWN.split() if file == "neurosity.csv" else None
-    recording = pickle.loads(pickle.dumps(open_recording(shared / "inputs" / file, names=names)))
+    check_reading(shared / "inputs" / file, names, recwarn, *expected)
+
+
+def check_reading(path, names, recwarn, rate_hz, samples, electrodes, shown, first, lost, remarks):
+    recording = pickle.loads(pickle.dumps(open_recording(path, names=names)))
     said = [str(each.message) for each in recwarn if each.category is RumblestripWarning]
     assert len(said) == len(remarks) and all(map(str.__contains__, said, remarks))
     assert (recording.rate_hz, sorted(recording.electrodes)) == (rate_hz, sorted(electrodes.split()))
@@ -139,3 +145,47 @@ def test_files_that_cannot_prove_their_rate_or_names_ask_for_them(shared):
 
 def test_a_caps_connectors_are_not_the_back_of_the_head(shared):
     assert posterior(open_recording(shared / "inputs/cap-series.edf").electrodes) == []
+
+
+LAB = "Fz Cz Pz O1 Oz O2"
+POSTERIOR = "P7 P8 O1 O2"
+AS_PROGRAMS_SAVE = [  # as above, with whether it needs --names
+    ("gui-stream.xdf", True, 250, 5800, CYTON, "O1", -2473.45, pytest.approx(1200, abs=25), []),
+    ("late-marker.csv", False, 256, 5120, MUSE, "TP9", 32.23, 0, []),
+    ("sd-converted.csv", False, 250, 3000, CYTON, "O1", -2304.33, 0, ["assuming Fp1"]),
+    ("paused.vhdr", False, 500, 10_000, LAB, "O1", 91.10, 22_500, ["lacks 45.0 s in pauses"]),
+    ("cut.set", False, 250, 8500, POSTERIOR, "O1", 98.07, 4000, ["lacks 16.0 s in pauses or cuts"]),
+    ("unicorn-stream.xdf", False, 250, 3250, UNICORN, "Oz", 194_810.66, 250, []),
+    ("unicorn-stream.xdf", True, 250, 3250, UNICORN, "Oz", 194_810.66, 250, []),
+    ("gui-spectra.xdf", True, 200, 1800, POSTERIOR, "O1", 23.18, 0, []),
+    ("renamed.vhdr", False, 500, 7500, LAB, "O1", 172.10, 0, []),
+    ("version-7.3.set", False, 250, 5000, POSTERIOR, "O1", -15.01, 0, []),
+    ("fast.vhdr", False, 5000, 45_000, "O1 O2", "O1", -43, 0, []),
+]
+
+
+@pytest.mark.parametrize("reading", AS_PROGRAMS_SAVE, ids=lambda reading: reading[0])
+def test_streams_pauses_and_rows_of_two_lengths(shared, recwarn, reading):
+    file, named, *expected = reading
+    check_reading(shared / "inputs-2" / file, expected[2].split() if named else None, recwarn, *expected)
+
+
+@pytest.mark.parametrize("file", ["unicorn-stream.xdf", "sd-converted.csv"])
+def test_their_accelerometers_show_gravity(shared, recwarn, file):
+    acceleration = next(open_recording(shared / "inputs-2" / file).play()).acceleration
+    np.testing.assert_allclose(np.linalg.norm(acceleration[:, 20:500], axis=0), 1, atol=0.05)
+
+
+def test_a_fast_recording_replays(shared, capsys):
+    assert main(["replay", str(shared / "inputs-2/fast.vhdr"), "--json"]) == 0
+    assert '"state": "ok"' in capsys.readouterr().out
+
+
+def test_names_are_for_the_files_of_a_study_that_lack_them(shared):
+    folder, names = shared / "inputs-2/two-headsets", ["Fp1", "Fp2", "O1", "O2"]
+    with pytest.warns(RumblestripWarning, match="named.edf names its own electrodes, so --names is only"):
+        named, numbered = load_drives([folder], names=names)
+    np.testing.assert_array_equal(named.read(["O1"]), open_recording(folder / "named.edf").read(["O1"]))
+    assert list(numbered.electrodes) == names
+    with pytest.warns(RumblestripWarning, match="named.edf .* --names renames them: its O1 is read as Fp1"):
+        assert list(open_recording(folder / "named.edf", names=names).electrodes) == names

@@ -6,7 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.errors import InputError
-from edge.recordings.channels import SKIP, UNICORN, UNICORN_RATE_HZ, is_signal, rises
+from edge.recordings.channels import (
+    CYTON,
+    DAISY,
+    SKIP,
+    UNICORN,
+    UNICORN_RATE_HZ,
+    is_signal,
+    rises,
+    usual_wiring,
+)
 from edge.recordings.clock import unix_ticks_per_s
 from edge.recordings.columns import Floats, Hints, Layout, first, numbered
 from edge.recordings.counter import learn_counting
@@ -14,6 +23,8 @@ from edge.recordings.formats.table.brainflow import brainflow_layout
 from edge.recordings.formats.table.head import Head
 from edge.recordings.formats.table.preamble import stated_rate_hz
 from edge.recordings.formats.table.rows import first_rows
+from edge.recordings.motion import AXES
+from firmware_bridge.headset import FRAME_RATE_HZ
 
 _MOST_UNICORN_EXTRAS = 11  # accelerometer and gyroscope, battery, counter, validity, time step, trigger
 _MOST_OTHER_SIGNALS = 4  # gyroscope and time step
@@ -22,6 +33,7 @@ _FEWEST_SIGNS = 2
 _BATTERY_STEP_PERCENT = 100 / 15
 _BATTERY_ROUNDING = 0.01
 _GRAVITY_G = (0.8, 1.2)
+_MOVED_ROWS = (0.05, 0.25)  # the share of a Cyton's rows that have a reading of its accelerometer
 _MOST_MOVING_FILLER = 0.5  # filler repeats the row before it
 
 
@@ -37,10 +49,25 @@ def without_column_numbers(head: Head) -> Head:
 
 def bare_layout(head: Head, hints: Hints) -> Layout:
     values = first_rows(head, head.numeric)
-    return brainflow_layout(head, values, hints) or _unicorn(head, values, hints) or _own(head, values, hints)
+    known = brainflow_layout(head, values, hints) or _unicorn(head, values) or _converted_card(head, hints)
+    return known or _own(head, values, hints)
 
 
-def _unicorn(head: Head, values: Floats, hints: Hints) -> Layout | None:
+def _converted_card(head: Head, hints: Hints) -> Layout | None:
+    """The OpenBCI GUI's conversion of an SD card: a counter, the EEG, and on every tenth row three axes."""
+    width = len(head.example)
+    eeg, motion = range(1, width), range(width, width + AXES)
+    wiring = next((names for names in (CYTON, DAISY) if len(names) == len(eeg)), None)
+    if not wiring or len(head.numeric) != width:
+        return None
+    counts, *axes = first_rows(head, [0, *motion])
+    if not rises(counts) or not _MOVED_ROWS[0] < np.isfinite(axes).mean() < _MOVED_ROWS[1]:
+        return None
+    labels = numbered(width, eeg, usual_wiring(head.path, wiring, hints))
+    return Layout("cyton-sd", labels, eeg, rate_hz=FRAME_RATE_HZ, counter=0, motion=motion, cyton=True)
+
+
+def _unicorn(head: Head, values: Floats) -> Layout | None:
     """Eight channels, then whichever extras were switched on, in an order that varies. Two must show."""
     values = values[:, ~np.isnan(values).any(axis=0)]
     eeg, columns = head.numeric[: len(UNICORN)], head.numeric[len(UNICORN) :]

@@ -1,6 +1,7 @@
 """Tables whose header names their columns: Unicorn Recorder's, muselsl's, Mind Monitor's and anyone's own."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from edge.errors import InputError, warn
 from edge.recordings import channels
 from edge.recordings.clock import TICKS_PER_S
 from edge.recordings.columns import TIME, Hints, Layout, find, first
+from edge.recordings.filler import blank_zeros
 from edge.recordings.formats.table.head import Head
 from edge.recordings.formats.table.preamble import stated_rate_hz
 from edge.recordings.formats.table.rows import TableColumns, first_rows
@@ -22,6 +24,8 @@ _UNICORN_EXTRAS = r"(acc|gyr|bat|valid).*|cnt|counter|dt|trig(ger)?"
 
 
 def headed_layout(head: Head, hints: Hints) -> Layout:
+    if max(head.numeric) == len(head.labels) and _is_marker(head, len(head.labels)):
+        head = replace(head, labels=(*head.labels, "marker"))  # muselsl adds it after writing the header
     if max(head.numeric) >= len(head.labels):
         raise InputError(
             f"the rows of {head.path} have {len(head.example)} cells, but its header has {len(head.labels)}. "
@@ -34,7 +38,7 @@ def headed_layout(head: Head, hints: Hints) -> Layout:
     if find(labels, "(delta|raw).?tp9"):
         return _mind_monitor(head, layout)
     if find(labels, "timestamps") and {canonical(labels[at]) for at in layout.eeg} == {*channels.MUSE}:
-        return layout._replace(format="muselsl", usual_rates_hz=_MUSE_RATES_HZ)
+        return layout._replace(format="muselsl", blank_filler=blank_zeros, usual_rates_hz=_MUSE_RATES_HZ)
     if _is_unicorn(head, layout) and stated_rate_hz(head.preamble) in (None, channels.UNICORN_RATE_HZ):
         return _unicorn(head, layout, hints)
     if (
@@ -45,6 +49,12 @@ def headed_layout(head: Head, hints: Hints) -> Layout:
     ):
         layout = layout._replace(units=(eeglab_time_unit(first_rows(head, [0])[0]), *head.units[1:]))
     return layout if layout.eeg else _unnamed(head, layout, hints)
+
+
+def _is_marker(head: Head, column: int) -> bool:
+    """Whether it seldom changes, and the first column is the time that its header says it is."""
+    (times,), marks = next(TableColumns(head.path, head, column).batches([0]))
+    return bool(find(head.labels[:1], TIME)) and channels.rises(times) and len(marks) < len(times) / 10
 
 
 def _clock_column(head: Head) -> int | None:

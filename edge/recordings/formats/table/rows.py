@@ -1,25 +1,25 @@
-"""From text to numbers: a fast parser for fixed decimals, NumPy's for regular rows, else a forgiving one."""
+"""From text to numbers: NumPy's parser for regular rows, or else a forgiving one."""
 
 import math
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, count, islice
 
 import numpy as np
 
-from edge.errors import InputError
+from edge.errors import InputError, warn
 from edge.printable import printable
 from edge.recordings.clock import clock_seconds
 from edge.recordings.columns import Batch, Columns, Floats, opening
 from edge.recordings.dialect import SPACES, is_comment
-from edge.recordings.formats.table import fixed_decimals
 from edge.recordings.formats.table.head import Head, table_chunks
 from edge.recordings.limits import LARGEST_VALUE
 from edge.recordings.text import CHUNK_CHARACTERS, lines_of
 
 _COMPARED_ROWS = 100
+_SEVERAL_ROWS = 3  # in one chunk are a habit of the recorder, and no accident
 _TOTAL = re.compile(r"\W*(grand )?(total|sum|mean|average)", re.IGNORECASE)  # a spreadsheet's last row
 
 
@@ -46,12 +46,15 @@ class RowReader:
         if marker is not None:
             self._fewest_cells = min(self._fewest_cells, marker)
         self._most_cells = max(len(head.example), len(head.labels))
+        self._longer: set[int] = set()  # the lengths of rows that have only gained cells at their end
         self._last_mark = ""
 
     def __iter__(self) -> Iterator[Batch]:
         waiting: list[tuple[int, str]] = []  # events that came after a batch's last sample
         for text in self._chunks():
-            values, marks = self._fixed(text) or self._general(lines_of(text))
+            lines = lines_of(text)
+            values, marks = self._regular(lines) or self._irregular(lines)
+            values[~(np.abs(values) < LARGEST_VALUE)] = np.nan
             if values.shape[1]:
                 yield Batch(values, [*waiting, *marks])
                 waiting = []
@@ -90,37 +93,17 @@ class RowReader:
     def _fraction(self, cells: Sequence[str]) -> str:
         return cells[-1].partition(self._dialect.decimal_mark)[2]
 
-    def _fixed(self, text: str) -> Batch | None:
-        width, marker = len(self._head.example), [] if self._marker is None else [self._marker]
-        columns, delimiter = self._columns + marker, self._dialect.delimiter
-        usual = text.count(delimiter, 0, text.index("\n")) == width - 1 and max(columns) < width
-        values = (
-            fixed_decimals.parse(text, delimiter, columns)
-            if usual and not self._dialect.split_numbers
-            else None
-        )
-        return None if values is None else self._marked(values, "{:.15g}".format)
-
-    def _general(self, lines: list[str]) -> Batch:
-        batch = (lines and self._regular(lines)) or self._irregular(lines)
-        batch.values[~(np.abs(batch.values) < LARGEST_VALUE)] = np.nan
-        return batch
-
-    def _marked(self, values: Floats, cell_of: Callable[[float], str]) -> Batch:
-        """A last row of `values`, beyond the columns that were asked for, is the marker's."""
-        if len(values) == len(self._columns):
-            return Batch(values)
-        changes = np.flatnonzero(np.diff(values[-1], prepend=np.nan))
-        marks = [(int(at), self._new_mark(cell_of(values[-1, at]))) for at in changes]
-        return Batch(values[:-1], [mark for mark in marks if mark[1]])
-
     def _regular(self, lines: list[str]) -> Batch | None:
-        """None unless every row is of the usual width and has a number in every cell that is asked for."""
+        """None unless every row is of a known length and has a number in every cell that is asked for."""
         delimiter, width = self._dialect.delimiter, len(self._head.example)
         joined = "\n".join(lines)
         text = self._dialect.with_decimal_points(joined)
+        lines = lines if text is joined else text.split("\n")
         if delimiter != SPACES and text.count(delimiter) != (width - 1) * len(lines):
-            return None
+            if {line.count(delimiter) + 1 for line in lines} - {width, *self._longer}:
+                return None
+            padding = f"{delimiter}nan" * (max(self._columns) + 1 - width)
+            lines = [line + padding for line in lines]
         if not lines[0].strip() or "#" in text or "%" in text:
             return None
         codes: dict[str, int] = defaultdict(count().__next__)
@@ -129,7 +112,7 @@ class RowReader:
         converters |= dict.fromkeys(marker, codes.__getitem__)
         try:
             values = np.loadtxt(
-                lines if text is joined else text.split("\n"),
+                lines,
                 delimiter=None if delimiter == SPACES else delimiter,
                 usecols=self._columns + marker,
                 converters=converters,
@@ -142,32 +125,59 @@ class RowReader:
             return None
         if values.shape[1] != len(lines):  # a stray quote has swallowed rows
             return None
-        texts = list(codes)
-        return self._marked(values, lambda code: texts[int(code)])
+        if not marker:
+            return Batch(values)
+        texts, changes = list(codes), np.flatnonzero(np.diff(values[-1], prepend=np.nan))
+        marks = [(int(at), self._new_mark(texts[int(values[-1, at])])) for at in changes]
+        return Batch(values[:-1], [mark for mark in marks if mark[1]])
 
     def _irregular(self, lines: list[str]) -> Batch:
         dialect, marker = self._dialect, self._marker
         parsers = [(at, clock_seconds if at in self._clocks else dialect.number) for at in self._columns]
         rows: list[list[float]] = []
-        marks = []
-        for line in lines:
-            if is_comment(line):
-                continue
-            cells = dialect.split(line)
+        marks, misfits = [], 0
+        table = [dialect.split(line) for line in lines if not is_comment(line)]
+        self._learn_lengths(table)
+        for cells in table:
             row = [parse(cells[at]) if at < len(cells) else math.nan for at, parse in parsers]
             mark = cells[marker] if marker is not None and marker < len(cells) else ""
             if math.isnan(sum(row)):
-                if self._is_event(cells, mark) and re.search(r"\d", line):
+                if self._is_event(cells, mark) and re.search(r"\d", "".join(cells)):
                     marks.append((len(rows), printable(mark)))
                     continue
                 if not self._is_sample(cells):
                     continue
-            if len(cells) < self._fewest_cells or any(map(str.strip, cells[self._most_cells :])):
-                row = [math.nan] * len(row)  # its cells may have shifted, so none can be trusted
+            if self._may_have_shifted(cells):
+                row, misfits = [math.nan] * len(row), misfits + 1
             elif (mark or self._last_mark) and (text := self._new_mark(mark)):
                 marks.append((len(rows), text))
             rows.append(row)
+        if misfits >= _SEVERAL_ROWS:
+            usual = self._most_cells
+            warn(f"rows of {self._head.path} with more or fewer cells than its {usual} count as lost.")
         return Batch(np.array(rows, np.float64).reshape(-1, len(parsers)).T, marks)
+
+    def _learn_lengths(self, table: Sequence[list[str]]) -> None:
+        """A recorder may add a marker or an accelerometer to some rows. Damage also makes a row longer."""
+        longer = [cells for cells in table if len(cells) > self._most_cells and self._lines_up(cells)]
+        counts, mark = Counter(map(len, longer)), self._dialect.decimal_mark
+        for cells in longer:  # a row that ran into the next one still ends as rows do
+            if counts[len(cells)] >= _SEVERAL_ROWS or (
+                mark in self._head.example[-1] and mark not in cells[-1]
+            ):
+                self._longer.add(len(cells))
+
+    def _lines_up(self, cells: Sequence[str]) -> bool:
+        """Whether it has numbers, and decimals, wherever a usual row has them."""
+        mark, usual = self._dialect.decimal_mark, self._head.example
+        pairs = ((cells[at], usual[at]) for at in self._head.numeric if at < len(usual))
+        return all(
+            self._dialect.is_value(cell) and (mark in cell or mark not in like) for cell, like in pairs
+        )
+
+    def _may_have_shifted(self, cells: Sequence[str]) -> bool:
+        too_long = len(cells) not in self._longer and any(map(str.strip, cells[self._most_cells :]))
+        return too_long or len(cells) < self._fewest_cells
 
     def _is_event(self, cells: Sequence[str], mark: str) -> bool:
         """A row with a time and some words, but no sample."""

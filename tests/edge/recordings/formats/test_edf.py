@@ -74,7 +74,8 @@ def test_other_signals_are_never_eeg_unless_selected(write):
     path = write("EOG left", "C3-A2", "ECG", "C3-A1", "EXG1", "Status")
     assert open_recording(path).electrodes == ("C3", "C3#2")
     assert open_recording(path, names=["ecg"]).electrodes == ("ecg",)
-    assert open_recording(path, names=["skip", "Oz"]).electrodes == ("Oz",)
+    with pytest.warns(RumblestripWarning, match="its C3-A1 is read as Oz"):
+        assert open_recording(path, names=["skip", "Oz"]).electrodes == ("Oz",)
     with pytest.raises(InputError, match="2 EEG channels, but --names gives 3"):
         open_recording(path, names=["O1", "O2", "Oz"])
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 
-from edge.errors import InputError
+from edge.errors import InputError, RumblestripWarning
 from edge.recordings import open_recording
 
 LABELS = ["O1", "VEOG", "O2"]
@@ -40,9 +40,13 @@ def fif(tmp_path, eeg):
 
 @pytest.fixture
 def eeglab(tmp_path, eeg):
+    return save_eeglab(tmp_path, eeg, [("yawn", 251.0, 0.0)])
+
+
+def save_eeglab(tmp_path, eeg, events):
     eeg(3, 1000).T.astype("<f4").tofile(tmp_path / "a.fdt")
     sites = np.array([(label,) for label in LABELS], [("labels", object)])
-    events = np.array([("yawn", 251.0, 0.0)], [("type", object), ("latency", float), ("duration", float)])
+    events = np.array(events, [("type", object), ("latency", float), ("duration", float)])
     fields = {"nbchan": 3, "pnts": 1000, "trials": 1, "srate": 250.0, "xmin": 0.0, "data": "a.fdt"}
     savemat(tmp_path / "a.set", {"EEG": fields | {"chanlocs": sites, "event": events}}, appendmat=False)
     return tmp_path / "a.set"
@@ -68,3 +72,42 @@ def test_without_the_library_the_install_is_named(brainvision, monkeypatch):
     monkeypatch.setitem(sys.modules, "mne", None)
     with pytest.raises(InputError, match=r"needs mne: pip install 'rumblestrip\[train\]'"):
         open_recording(brainvision)
+
+
+def test_pauses_are_lost_samples_and_later_markers_move_with_their_samples(brainvision):
+    markers = brainvision.with_suffix(".vmrk")
+    segments = [(1, "20240101235959000000"), (126, "20240102000001500000"), (501, "20240102000004000000")]
+    lines = [f"Mk{2 + n}=New Segment,,{row},1,0,{date}\n" for n, (row, date) in enumerate(segments)]
+    markers.write_text(markers.read_text() + "".join(lines))
+    with pytest.warns(RumblestripWarning, match="lacks 3.0 s"):
+        recording = open_recording(brainvision)
+    assert np.flatnonzero(np.isnan(recording.read()[0])).tolist() == [*range(125, 625), *range(1000, 1250)]
+    assert (3, 0, "Comment/yawn") in recording.annotations
+
+
+def test_a_cut_that_is_longer_than_the_rest_counts_in_full_and_one_at_the_start_does_not(tmp_path, eeg):
+    path = save_eeglab(tmp_path, eeg, [("boundary", 0.5, 900), ("boundary", 900.5, 5000)])
+    with pytest.warns(RumblestripWarning, match="lacks 20.0 s"):
+        assert np.flatnonzero(np.isnan(open_recording(path).read()[0])).tolist() == list(range(900, 5900))
+
+
+def test_a_join_of_unknown_length_is_told_of(tmp_path, eeg, brainvision):
+    markers = brainvision.with_suffix(".vmrk")
+    markers.write_text(markers.read_text() + "Mk2=New Segment,,501,1,0\n")
+    for path in brainvision, save_eeglab(tmp_path, eeg, [("yawn", 9, 0), ("boundary", 500.5, np.nan)]):
+        with pytest.warns(RumblestripWarning, match="joined at 1 boundaries between segments"):
+            assert open_recording(path).duration_s == 4
+
+
+def test_version_7_3_names_the_library_that_it_needs(shared, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pymatreader", None)
+    with pytest.raises(InputError, match="needs pymatreader"):
+        open_recording(shared / "inputs-2/version-7.3.set")
+
+
+@pytest.mark.parametrize("interval_us", [16_000, 40_000])
+def test_a_slow_header_is_refused_without_advice_to_overrule_it(brainvision, interval_us):
+    brainvision.write_text(brainvision.read_text().replace("=4000", f"={interval_us}"))
+    with pytest.raises(InputError, match=f"at {1e6 / interval_us:g} Hz") as refusal:
+        open_recording(brainvision).for_detector()
+    assert "--rate" not in str(refusal.value)

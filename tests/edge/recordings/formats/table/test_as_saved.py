@@ -70,7 +70,7 @@ def test_a_cell_without_a_number_is_lost_for_its_electrode_alone(table, eeg, cel
     np.testing.assert_array_equal(microvolts[1], second)
 
 
-@pytest.mark.parametrize("row", ["1.0,5.000", "1.0,5.000,6.01.0078,7.000,8.000"])
+@pytest.mark.parametrize("row", ["1.0,5.000", "1.0,5.000,6.01.0078,7.000,8.000", "1.0,1.0078,7.000,8.000"])
 def test_a_row_whose_cells_may_have_shifted_is_lost(clean, row):
     microvolts = open_recording(edit(clean, lambda text: re.sub(r"(?m)^1\.0,.*$", row, text))).read()
     assert np.argwhere(np.isnan(microvolts)).tolist() == [[0, 128], [1, 128]]
@@ -94,3 +94,24 @@ def test_a_mangled_table_is_read_or_refused_but_never_crashes(clean, start, cut,
         assert sum(block.shape[1] for block in recording.blocks()) == round(
             recording.duration_s * recording.rate_hz
         )
+
+
+@pytest.mark.parametrize("from_row", [1, 300, 440, 460, 1280])
+def test_rows_that_gain_a_marker_after_the_header_was_written_are_read(table, eeg, from_row):
+    last = [f"{value:.3f}" + ",0" * (row >= from_row) for row, value in enumerate(eeg(2, 2000)[1])]
+    path = table(
+        "timestamps,O1,O2", 1.7e9 + np.arange(2000) / 256, np.char.mod("%.3f", eeg(2, 2000)[0]), last
+    )
+    np.testing.assert_array_equal(open_recording(path).read(), eeg(2, 2000))
+
+
+@pytest.mark.parametrize("added", [",7", ",eyes closed"])
+def test_one_row_with_a_marker_is_read(clean, eeg, added):
+    path = edit(clean, lambda text: re.sub(r"(?m)^1\.0,.*$", rf"\g<0>{added}", text))
+    np.testing.assert_array_equal(open_recording(path).read(), eeg(2, SAMPLES))
+
+
+def test_rows_that_a_thousands_comma_has_shifted_are_lost_with_a_warning(clean):
+    path = edit(clean, lambda text: re.sub(r"(?m)^(1\.0\d*),.*$", r"\1,1,234.500,6.000", text))
+    with pytest.warns(RumblestripWarning, match="more or fewer cells than its 3"):
+        assert np.isnan(open_recording(path).read()).sum(axis=1).tolist() == [13, 13]
