@@ -12,7 +12,7 @@ from edge.service.link import Link
 from edge.service.notices import LOW_PERCENT
 from edge.service.protection import Finding, Status
 from edge.service.setup import set_up
-from edge.service.watch import SILENCE_S
+from edge.service.watch import CHUNK_JITTER_S, LONGEST_CHUNK_S, SILENCE_S
 from edge.signal.contact import Contact
 from edge.sources import Source, SourceEnded
 from edge.tools.doctor.contacts import Contacts
@@ -39,6 +39,7 @@ class HeadsetCheck:
         self._samples = self._first_block = 0
         self._first_s = self._heard_s = math.inf
         self._silent = False
+        self._longest_wait_s = SILENCE_S
 
     def listen(self, seconds: float, *each_turn: Callable[[], None]) -> None:
         """For `seconds` from the first sample. Ctrl-C ends it early, and the findings still stand."""
@@ -72,11 +73,13 @@ class HeadsetCheck:
         block, self._problem, _ = link.take(TURN_S, math.ceil(TURN_S * self.source.rate_hz))
         now_s = time.monotonic()
         if block is None:
-            self._silent |= now_s - self._heard_s > SILENCE_S
+            self._silent |= now_s - self._heard_s > self._longest_wait_s
             return
         if not self._samples:
             self._first_s, self._first_block = now_s, block.shape[1]
         self._samples, self._heard_s = self._samples + block.shape[1], now_s
+        chunk_s = min(block.shape[1] / self.source.rate_hz, LONGEST_CHUNK_S)  # `run` waits for one too
+        self._longest_wait_s = max(self._longest_wait_s, chunk_s + CHUNK_JITTER_S)
         self.contacts.push(block)
 
     def _link(self) -> Finding:

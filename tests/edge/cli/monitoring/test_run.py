@@ -17,6 +17,12 @@ from firmware_bridge.patterns import Pattern
 
 FAST = 16  # times a headset's pace
 HURRIED = "from edge.service import watch; watch.RATE_PACES = (0, 1e9)"  # or that pace would be a fault
+# An uncalibrated driver gets the same three notes, so a hook has to tell what they were for.
+TELLS_CAUSE = "--alarm", "exec:sh -c 'echo $RUMBLESTRIP_EVENT: $RUMBLESTRIP_REASON'"
+
+
+def sounded(run, cause):
+    return any(line.startswith("notice: ") and cause in line for line in run.errors.splitlines())
 
 
 @pytest.mark.parametrize("by", [signal.SIGTERM, signal.SIGINT, signal.SIGHUP])
@@ -75,8 +81,10 @@ def test_a_frozen_process_says_so_and_catches_up(start, alert):
 def test_it_chirps_tells_of_a_low_battery_and_heeds_the_button(start, alert):
     with UnicornEmulator(alert) as unicorn, AlarmBoxEmulator() as box:
         unicorn.battery_percent = 13
-        run = start("run", "--source", f"unicorn:{unicorn.port}", "--alarm", f"serial:{box.port}")
-        run.wait_for(lambda: Pattern.NOTICE in box.heard and "battery low: 13 %" in run.errors)
+        run = start(
+            "run", "--source", f"unicorn:{unicorn.port}", "--alarm", f"serial:{box.port}", *TELLS_CAUSE
+        )
+        run.wait_for(lambda: Pattern.NOTICE in box.heard and sounded(run, "battery low: 13 %"))
         assert box.heard.index(Pattern.CHIRP) < box.heard.index(Pattern.NOTICE)
         unicorn.unplug()
         run.wait_for(lambda: box.pattern is Pattern.FAULT)
@@ -129,8 +137,8 @@ def test_a_damaged_model_falls_back_audibly(start, tmp_path, last_good):
             (tmp_path / name / "model.tflite").write_bytes(b"worn flash")
     (tmp_path / "car.toml").write_text(f'source = "simulator"\nmodel = "new"\nfallback_model = "{last_good}"')
     with AlarmBoxEmulator() as box:
-        run = start("run", "--config", tmp_path / "car.toml", "--alarm", f"serial:{box.port}")
-        run.wait_for(lambda: Pattern.NOTICE in box.heard)
+        run = start("run", "--config", tmp_path / "car.toml", "--alarm", f"serial:{box.port}", *TELLS_CAUSE)
+        run.wait_for(lambda: Pattern.NOTICE in box.heard and sounded(run, "fallback model"))
         assert run.finish(signal.SIGTERM) == 0
     used = str(tmp_path / "good") if last_good == "good" else "shipped"
     assert f"using the fallback model ({used})" in run.errors

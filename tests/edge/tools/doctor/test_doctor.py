@@ -14,6 +14,7 @@ import pytest
 from edge.cli.main import main
 from edge.model.folder import SHIPPED
 from edge.simulation.driver import SimulatedDriver
+from edge.sources.paced import PacedSource
 from edge.tools.doctor import headset as headset_check
 from edge.tools.doctor import machine
 from firmware_bridge import serial_port
@@ -82,6 +83,15 @@ def test_no_good_electrode_for_the_model_is_a_failure(examine):
 
 def test_a_headset_that_falls_silent_fails(examine):
     assert "fell silent" in examine(iter([AWAKE[:, :250]]), seconds=2.5)["headset", "failed"]
+
+
+def test_a_sender_of_long_chunks_has_not_fallen_silent(doctor, monkeypatch):
+    def read_a_long_chunk(source, timeout_s, min_samples=1):
+        return read(source, 2.0, round(1.8 * source.rate_hz))
+
+    read = PacedSource.read
+    monkeypatch.setattr(PacedSource, "read", read_a_long_chunk)
+    assert ("headset", "ok") in doctor("--source", "simulator", "--seconds", 2)
 
 
 def test_a_wrong_rate_fails(examine, monkeypatch):
