@@ -10,7 +10,8 @@ from pathlib import Path
 
 from tests.arm64 import debian, host, image, payload
 
-GROUPS = ("upgrade", "core", "upkeep")
+GROUPS = ("upgrade", "last_release", "core", "guide", "upkeep")
+STARTS_FROM = {"upgrade": "first", "last_release": "last"}
 
 
 def main(words: Sequence[str]) -> int:
@@ -18,9 +19,9 @@ def main(words: Sequence[str]) -> int:
     parser = argparse.ArgumentParser("deploy/test-arm64", description=summary, allow_abbrev=False)
     extent = parser.add_mutually_exclusive_group()
     extent.add_argument("--full", action="store_true", help="run every group of checks, not just core")
-    extent.add_argument("--only", choices=GROUPS, help="run one group, on a blank machine")
+    extent.add_argument("--only", choices=GROUPS, nargs="+", help="run these groups, from a blank machine")
     args = parser.parse_args(words)
-    groups = GROUPS if args.full else [args.only or "core"]
+    groups = GROUPS if args.full else [group for group in GROUPS if group in (args.only or ["core"])]
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         host.install_tools()
@@ -29,7 +30,8 @@ def main(words: Sequence[str]) -> int:
             print("preparing the machine", flush=True)
             folder = Path(scratch)
             tree = debian.debian_tree(cache)
-            python = payload.prepare(cache, tree, folder, with_first_release="upgrade" in groups)
+            releases = [STARTS_FROM[group] for group in groups if group in STARTS_FROM]
+            python = payload.prepare(cache, tree, folder, releases)
             image.write_boot_files(tree, folder / "home", folder)
             return _hand_over(python, folder, groups)
     except host.Failure as error:

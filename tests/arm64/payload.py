@@ -6,6 +6,7 @@ import sys
 import tempfile
 import tomllib
 import zipfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from deploy.installer.inputs import BuildInputs
@@ -14,7 +15,7 @@ from tests.arm64.host import PYTHON, Failure, run
 
 PLATFORMS = [f"--platform=manylinux{tag}_aarch64" for tag in ("2014", *(f"_2_{n}" for n in range(17, 37)))]
 
-FIRST_RELEASE = "f94914d"
+RELEASES = {"first": "f94914d", "last": "cde4e02"}
 
 # It loads and passes every check, and shows its fault only as a service.
 DOOMED_COMMAND = '\n\ndef execute(args):\n    raise SystemExit("this version cannot start")\n'
@@ -29,7 +30,7 @@ BRAINFLOW_STAND_IN = {
 }
 
 
-def prepare(cache: Path, tree: Path, folder: Path, *, with_first_release: bool) -> Path:
+def prepare(cache: Path, tree: Path, folder: Path, releases: Iterable[str]) -> Path:
     """Fill `folder`/home with the checkout and wheels, and return an x86 Python that has the same code."""
     home, python = folder / "home", cache / "x86/bin/python"
     checkout, wheels = home / "checkout", home / "wheels"
@@ -48,25 +49,25 @@ def prepare(cache: Path, tree: Path, folder: Path, *, with_first_release: bool) 
     )
     _build_wheel(python, tree, checkout, wheels)
     _add_doomed_version(wheels, home / "doomed")
-    if with_first_release:
-        _add_first_release(python, tree, home)
+    for name in releases:
+        _add_release(python, tree, home, name)
     with zipfile.ZipFile(home / "brainflow-0.0.1-py3-none-any.whl", "w") as wheel:
         for name, text in BRAINFLOW_STAND_IN.items():
             wheel.writestr(name, text)
     return python
 
 
-def _add_first_release(python: Path, tree: Path, home: Path) -> None:
-    checkout, archive = home / "first/checkout", home / "first.tar"
+def _add_release(python: Path, tree: Path, home: Path, name: str) -> None:
+    commit, checkout, archive = RELEASES[name], home / name / "checkout", home / f"{name}.tar"
     checkout.mkdir(parents=True)
     try:
-        run("git", "-C", CHECKOUT, "archive", "--output", archive, FIRST_RELEASE)
+        run("git", "-C", CHECKOUT, "archive", "--output", archive, commit)
     except Failure as error:
-        raise Failure(f"the upgrade starts from commit {FIRST_RELEASE}. Use a clone that has it.") from error
+        raise Failure(f"an upgrade starts from commit {commit}. Use a clone that has it.") from error
     run("tar", "-xf", archive, "-C", checkout)
     archive.unlink()
-    _link_libraries(home / "wheels", home / "first/wheels")
-    _build_wheel(python, tree, checkout, home / "first/wheels")
+    _link_libraries(home / "wheels", home / name / "wheels")
+    _build_wheel(python, tree, checkout, home / name / "wheels")
 
 
 def _link_libraries(wheels: Path, folder: Path) -> None:

@@ -8,11 +8,10 @@ from deploy.installer.models import IN_USE, LAST_GOOD, SHIPPED
 from firmware_bridge.patterns import Pattern
 from tests.arm64.image import FSTAB
 from tests.arm64.machine import LOG_DISK
-from tests.arm64.vehicle import INSTALL, WHEELS, Vehicle, require, wait_for
+from tests.arm64.vehicle import AS_SERVICE, INSTALL, WHEELS, Vehicle, require, wait_for
 
 INSTALL_MODEL = f"{INSTALL}-model"
 BRAINFLOW = "/root/brainflow-0.0.1-py3-none-any.whl"
-AS_SERVICE = ("setpriv", f"--reuid={USER}", f"--regid={USER}", "--init-groups")
 GPSD_PORT = 2947
 
 # The recipe of docs/service.md, but for a longer wait, since emulation finds disks slowly.
@@ -144,6 +143,10 @@ def logs_outlive_a_power_cut_under_overlayroot(vehicle: Vehicle) -> None:
 def it_sounds_under_overlayroot_without_the_log_disk_or_a_sound_model(vehicle: Vehicle) -> None:
     machine = vehicle.machine
     machine.write(f"{IN_USE}/model.tflite", "damaged")
+    # Without the log disk the driver is uncalibrated, which sounds too. The hook shows what a notice is for.
+    vehicle.configure(
+        alarm=["gpio:18", "led:27", "exec:sh -c 'echo $RUMBLESTRIP_EVENT: $RUMBLESTRIP_REASON'"]
+    )
     machine.write("/etc/fstab", FSTAB + LOG_MOUNT.replace("=120", "=10"))
     machine.run("sync")
     vehicle.cycle_ignition(OVERLAY, log_disk=False)
@@ -157,6 +160,7 @@ def it_sounds_under_overlayroot_without_the_log_disk_or_a_sound_model(vehicle: V
         return heard
 
     wait_for("the notice", heard_or_start_again)
+    wait_for("its cause", lambda: re.search("^notice: .*fallback model", vehicle.journal(), re.MULTILINE))
     vehicle.doze()
     report = machine.attempt(
         *AS_SERVICE, COMMAND, "doctor", "--alarm=none", "--source=simulator", "--seconds=1"

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 
-from deploy.installer.layout import SETTINGS, UNIT
+from deploy.installer.layout import SETTINGS, UNIT, USER
 from edge.simulation import Episode, Kind, SimulatedDriver
 from firmware_bridge.emulators import UnicornEmulator
 from firmware_bridge.emulators.headset import Microvolts
@@ -20,8 +20,11 @@ QUIET_S = 3.5  # longer than the pause in any pattern
 DRAIN_S = 2.0
 FEWEST_BEEPS = 3
 FOR_EVER_S = 1e6
+REACTION_SAMPLES = 50
 
 INSTALL, WHEELS = "/root/checkout/deploy/install", "/root/wheels"
+AS_SERVICE = ("setpriv", f"--reuid={USER}", f"--regid={USER}", "--init-groups", "--reset-env")
+PROTECTED = "protected against long eye closures"
 
 
 def require(holds: object, complaint: str) -> None:
@@ -134,4 +137,5 @@ class Vehicle:
         # One seed gives both the same offsets and drift, so changing between them makes no step.
         alert, asleep = SimulatedDriver(), SimulatedDriver([Episode(Kind.EYES_CLOSED, 0, FOR_EVER_S)])
         for alert_block, asleep_block in zip(alert.blocks(), asleep.blocks(), strict=True):
-            yield asleep_block if self.dozing else alert_block
+            for start in range(0, alert_block.shape[1], REACTION_SAMPLES):
+                yield (asleep_block if self.dozing else alert_block)[:, start : start + REACTION_SAMPLES]
