@@ -31,6 +31,10 @@ class Monitor:
     `electrodes` names the rows given to `push`. `model` is a folder written by `fit`; without it the shipped
     model is used. `use` picks the electrodes that feed the model. `calibration` is a file written by
     `save_calibration`; until there is one, the baseline starts from population values.
+
+    `live` says whether the samples come from an amplifier now, or from a stored recording. A signal with only
+    two levels is a clipped amplifier in the first case, and may be each sample's sign in the second. Without
+    it, such a signal is a fault unless it is exactly ±3,200 µV, as the one public sign-only data set is.
     """
 
     def __init__(
@@ -42,13 +46,14 @@ class Monitor:
         use: Sequence[str] | None = None,
         sensitivity: str = "normal",
         calibration: str | Path | None = None,
+        live: bool | None = None,
     ) -> None:
         if sensitivity not in SENSITIVITIES:
             raise InputError(f"no sensitivity {sensitivity!r}; there are {', '.join(SENSITIVITIES)}.")
         names = _names(electrodes, "electrodes")
         loaded = load_model(model)
         spec = loaded.spec
-        plan = Plan(spec, rate)
+        plan = Plan(spec, rate, live)
         rows = choose_rows(names, spec.electrodes if use is None else _names(use, "use"), "the signal")
 
         self.used: tuple[str, ...] = tuple(names[row] for row in rows)

@@ -48,7 +48,8 @@ def execute(args: argparse.Namespace) -> int:
         raise InputError("no signal to calibrate on. Give --source, as for run, or --recording FILE.")
     check_place(path := driver_file(settings))
     source = None if args.recording else headset(settings)
-    evidence = gather(_live(source, settings, as_json=args.json) if source else _recorded(args), settings)
+    excerpts = _live(source, settings, as_json=args.json) if source else _recorded(args)
+    evidence = gather(excerpts, settings, live=source is not None)
     finding = judge(evidence)
     simulated, with_baseline = (
         source is not None and is_simulated(source),

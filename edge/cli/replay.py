@@ -33,7 +33,7 @@ def execute(args: argparse.Namespace) -> int:
         args.file, rate_hz=settings.rate_hz, names=settings.names, unit=settings.unit, stream=settings.stream
     ).for_detector()
     description = f"recording {args.file.name}"
-    monitor, _ = make_monitor(settings, recording.rate_hz, recording.electrodes, description)
+    monitor, _ = make_monitor(settings, recording.rate_hz, recording.electrodes, description, live=False)
     state_lines = lines.StateLines(as_json=args.json, scores=args.scores)
     replay = Replay(recording, monitor, description, drawn=destination is not None)
     state = None

@@ -12,9 +12,11 @@ from edge.signal.spec import COUNTS_PER_UV, FeatureSpec
 OUTPUT_TOLERANCE = 1  # interpreters round differently, by one step at most
 
 
-def records_of(spec: FeatureSpec, rate_hz: float, counts: list[list[int | None]]) -> list[list[int]]:
+def records_of(
+    spec: FeatureSpec, rate_hz: float, counts: list[list[int | None]], live: bool = False
+) -> list[list[int]]:
     """None is a lost sample."""
-    frontend = make_frontend(Plan(spec, rate_hz), range(len(counts)))
+    frontend = make_frontend(Plan(spec, rate_hz, live), range(len(counts)))
     records = frontend.push(np.array(counts, float, ndmin=2) / COUNTS_PER_UV)
     return [np.frombuffer(record, np.int8).tolist() for record in records]
 

@@ -9,13 +9,13 @@ from edge.signal.plan import Plan
 
 
 class ContactMeter:
-    def __init__(self, rate_hz: float, electrode_count: int) -> None:
+    def __init__(self, rate_hz: float, electrode_count: int, *, live: bool = True) -> None:
         self._spec = spec = load_model().spec
         self.hop_s = spec.hop_s
         self.sign_only = False
         """Whether some good signal so far has held only the sign of each sample."""
         self._count = electrode_count
-        self._frontend = make_frontend(Plan(spec, rate_hz), range(electrode_count))
+        self._frontend = make_frontend(Plan(spec, rate_hz, live), range(electrode_count))
 
     def push(self, microvolts: ArrayLike) -> NDArray[np.int8]:
         """Take electrodes x samples. Returns Contact codes, hops x electrodes."""

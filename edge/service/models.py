@@ -34,6 +34,7 @@ def choose_monitor(
     electrodes: Sequence[str],
     device: str,
     baseline_wait_s: float | None = None,
+    live: bool = True,
 ) -> Choice:
     """With `baseline_wait_s`, a disk that hangs costs that long and the baseline, but not the protection."""
     pick(settings.electrodes or (), electrodes, f"the {device}")  # no other model would mend this
@@ -46,6 +47,7 @@ def choose_monitor(
             use=settings.electrodes,
             sensitivity=settings.sensitivity,
             calibration=calibration,
+            live=live,
         )
 
     def load(model: Path | None, *notices: str) -> Choice:

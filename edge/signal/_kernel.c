@@ -33,7 +33,7 @@ static const struct {
     NUMBERS(loose_level), NUMBERS(movement_level), NUMBERS(hum_level), NUMBERS(hum_margin),
     NUMBERS(white_tilt), NUMBERS(white_hum_margin), NUMBERS(hiss_level), NUMBERS(hiss_hum_margin),
     NUMBERS(restless_sway), NUMBERS(restless_level), NUMBERS(jolt_sway), NUMBERS(jolt_ratio),
-    NUMBERS(jolt_hops), NUMBERS(tone_level),
+    NUMBERS(jolt_hops), NUMBERS(tone_level), NUMBERS(sign_sizes),
     NUMBERS(bins), TABLE(program), NUMBERS(program_length), NUMBERS(shared_words), NUMBERS(electrode_words),
     NUMBERS(baseline_length), NUMBERS(feature_count),
 };

@@ -32,7 +32,7 @@ class Frontend(Protocol):
         """
 
     def restart(self) -> None:
-        """Forget the recent signal. The baseline and slow context stay."""
+        """After a break the filters start again. What is known of the driver and of each electrode stays."""
 
     def levels(self, electrode: int, /) -> list[int]:
         """Each broad band's power in the last window, as log2 of µV² in Q8."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from edge.errors import InputError
 from edge.signal.assembler import assemble
-from edge.signal.spec import LOWPASS_RATE_HZ, RATE_HZ, FeatureSpec
+from edge.signal.spec import COUNTS_PER_UV, LOWPASS_RATE_HZ, RATE_HZ, FeatureSpec
 
 Integers = NDArray[np.int64]
 
@@ -22,6 +22,8 @@ GATE_REACH_HZ = 18  # the gate reads the bins up to here, whatever the bands
 AXES = 3
 UNITY = 2**15
 BIN_GROUP = 8
+CHECKPOINTS = 8  # earlier baselines that the front end keeps
+PUBLISHED_SIGN = 3200 * COUNTS_PER_UV  # the size of each sample in the one public sign-only data set
 
 _NOT_IN_KERNEL = (
     *("spec", "electrodes", "features", "baseline_id", "steps"),
@@ -30,10 +32,17 @@ _NOT_IN_KERNEL = (
 
 
 class Plan:
-    def __init__(self, spec: FeatureSpec, rate_hz: float) -> None:
+    """`live` says whether a two-level signal is a clipped amplifier, or a recording of each sample's sign.
+
+    With None it is taken for a recording only at the size of the public one.
+    """
+
+    def __init__(self, spec: FeatureSpec, rate_hz: float, live: bool | None = False) -> None:
         _check_rate(rate_hz)
         self.spec = spec
         self.rate_mhz = round(float(rate_hz) * 1000)
+        self.sign_sizes = (PUBLISHED_SIGN,) * 2 if live is None else (1, 0 if live else spec.largest_sign)
+        """The least and the most that are scored as sign-only."""
         self.dc_step = spec.dc_gain * 1000 // self.rate_mhz
         self.longest_hop = -(-spec.hop * self.rate_mhz // RATE_MHZ)
         self.polyphase = _polyphase(np.array(spec.lowpass, np.int64), self.rate_mhz)
@@ -66,7 +75,7 @@ class Plan:
         spectrum = 4 * self.bins + BIN_GROUP
         each = 1 + self.longest_hop + self.spec.window + spectrum + self.electrode_words
         motion = AXES * (self.longest_hop + self.spec.window) + spectrum
-        values = self.shared_words + 2 * self.baseline_length + -(-self.feature_count // 4)
+        values = self.shared_words + CHECKPOINTS * self.baseline_length + -(-self.feature_count // 4)
         return electrodes * each + 3 * self.spec.fft_size + motion + values
 
     def half_words(self, electrodes: int) -> int:

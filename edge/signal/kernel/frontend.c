@@ -3,7 +3,8 @@
 
 #include "stages.h"
 
-#define CHECKPOINT_HOPS 200
+#define CHECKPOINT_HOPS 40
+#define RECOGNITION_HOPS 80
 
 /* `slack` is how far the newest sample is ahead of the last resampled one, in 1/128,000 of a sample. */
 static void begin_hop(rs_frontend *frontend)
@@ -38,22 +39,31 @@ static void take_in(const rs_frontend *frontend, rs_electrode *electrode, const 
     lap(stopwatch, RS_GATE);
 }
 
+/* Only hops with usable signal count, since nothing is learned from the others. */
 static void checkpoint(rs_frontend *frontend)
 {
-    const size_t size = (size_t)frontend->plan->baseline_length * sizeof(int32_t);
-    int32_t *const older = frontend->checkpoints, *const newer = older + frontend->plan->baseline_length;
-    frontend->checkpoint_age = frontend->age > 1 ? (frontend->checkpoint_age + 1) % CHECKPOINT_HOPS : 0;
-    if (frontend->checkpoint_age) return;
-    memcpy(older, frontend->age > 1 ? newer : frontend->values, size);
-    memcpy(newer, frontend->values, size);
+    const int32_t length = frontend->plan->baseline_length;
+    const size_t size = (size_t)length * sizeof(int32_t);
+    int32_t *const checkpoints = frontend->checkpoints;
+    if (frontend->checkpoint_age < 0) { /* the first hop: by now a saved baseline has been put back */
+        for (int32_t i = 0; i < RS_CHECKPOINTS; i++) memcpy(checkpoints + i * length, frontend->values, size);
+        frontend->checkpoint_age = 0;
+    } else if (frontend->sighted && ++frontend->checkpoint_age == CHECKPOINT_HOPS) {
+        memmove(checkpoints + length, checkpoints, (RS_CHECKPOINTS - 1) * size);
+        memcpy(checkpoints, frontend->values, size);
+        frontend->checkpoint_age = 0;
+    }
 }
 
-/* What took seconds to recognise has been learned meanwhile, so the baseline goes back to before it. */
-static void roll_back_baseline(rs_frontend *frontend)
+/* What took seconds to recognise has been learned meanwhile, so the baseline goes back by `hops` or more. */
+static void roll_back_baseline(rs_frontend *frontend, int32_t hops)
 {
-    const size_t size = (size_t)frontend->plan->baseline_length * sizeof(int32_t);
-    memcpy(frontend->values, frontend->checkpoints, size);
-    memcpy(frontend->checkpoints + frontend->plan->baseline_length, frontend->checkpoints, size);
+    const int32_t length = frontend->plan->baseline_length;
+    const size_t size = (size_t)length * sizeof(int32_t);
+    const int32_t back = (hops - frontend->checkpoint_age + CHECKPOINT_HOPS - 1) / CHECKPOINT_HOPS;
+    const int32_t index = rs_min(back, RS_CHECKPOINTS - 1);
+    memcpy(frontend->values, frontend->checkpoints + index * length, size);
+    for (int32_t i = 0; i < index; i++) memcpy(frontend->checkpoints + i * length, frontend->values, size);
 }
 
 /* The window by itself first, and then what only the last seconds can show. */
@@ -62,7 +72,7 @@ static rs_contact judge(rs_frontend *frontend, rs_electrode *electrode)
     const rs_plan *plan = frontend->plan;
     rs_spectrum *const spectrum = &electrode->spectrum;
     rs_line_tracker *const line = &electrode->line;
-    const bool knew_line = line->held_hops;
+    const bool knew_line = line->held_hops, was_off_head = electrode->head.off_head;
     rs_contact contact = rs_judge(plan, electrode, frontend->newest);
     if (contact != RS_GOOD || electrode->sign_only) rs_coast_line(plan, line);
     if (contact != RS_GOOD) return contact;
@@ -70,12 +80,12 @@ static rs_contact judge(rs_frontend *frontend, rs_electrode *electrode)
     const bool shaken =
         frontend->has_acceleration && rs_is_shaken(plan, &electrode->coupling, frontend->axes, spectrum);
     if (rs_is_off_head(plan, electrode, frontend->cross_channel)) {
-        if (electrode->contact != RS_NO_HEAD) roll_back_baseline(frontend);
+        if (!was_off_head) roll_back_baseline(frontend, RECOGNITION_HOPS + electrode->head.suspect_hops);
         line->held_hops = 0;
         return RS_NO_HEAD;
     }
     if (line->held_hops && !knew_line) {
-        roll_back_baseline(frontend);
+        roll_back_baseline(frontend, RECOGNITION_HOPS);
         rs_restart_features(frontend);
     }
     return contact == RS_GOOD && shaken ? RS_VIBRATION : contact;
@@ -89,8 +99,8 @@ static void finish_hop(rs_frontend *frontend, rs_stopwatch *stopwatch)
     rs_schedule_hop(plan, frontend->slack, &schedule);
     frontend->age = rs_min(frontend->age + 1, hops + 1); /* one more, for the low-pass filter to fill */
     frontend->newest = (frontend->newest + 1) % hops;
-    frontend->sighted = frontend->sign_only = false;
     checkpoint(frontend);
+    frontend->sighted = frontend->sign_only = false;
     for (int32_t a = 0; frontend->has_acceleration && a < RS_AXES; a++)
         rs_take_in_axis(plan, &frontend->axes[a], &schedule, frontend->scratch, &frontend->axis_spectrum);
     for (int32_t i = 0; i < frontend->electrode_count; i++) {
@@ -146,10 +156,12 @@ void rs_init(rs_frontend *frontend, const rs_plan *plan, rs_electrode *electrode
         electrodes[i].low = electrodes[i].high + half_length;
     }
     frontend->checkpoints = words;
-    words += 2 * plan->baseline_length;
+    frontend->checkpoint_age = -1;
+    words += RS_CHECKPOINTS * plan->baseline_length;
     frontend->values = words;
     frontend->features = (int8_t *)(words + plan->shared_words + count * plan->electrode_words);
     rs_start_features(frontend);
+    rs_restart_features(frontend);
     rs_restart(frontend);
 }
 
@@ -159,11 +171,8 @@ void rs_restart(rs_frontend *frontend)
     for (int32_t i = 0; i < frontend->electrode_count; i++) {
         rs_electrode *const electrode = &frontend->electrodes[i];
         electrode->raw[0] = 0;
-        memset(&electrode->repeats, 0, sizeof electrode->repeats);
-        memset(&electrode->edges, 0, sizeof electrode->edges);
-        memset(&electrode->line, 0, sizeof electrode->line);
-        memset(&electrode->head, 0, sizeof electrode->head);
-        memset(&electrode->coupling, 0, sizeof electrode->coupling);
+        rs_restart_repeats(&electrode->repeats);
+        rs_unlock_line(&electrode->line);
         memset(electrode->recent, 0, (size_t)plan->window * sizeof(int32_t));
         memset(electrode->high, 0, (size_t)plan->taps * sizeof(int16_t));
         memset(electrode->low, 0, (size_t)plan->taps * sizeof(int16_t));
@@ -178,8 +187,6 @@ void rs_restart(rs_frontend *frontend)
     }
     frontend->slack = frontend->age = 0;
     frontend->sighted = false;
-    frontend->cross_channel = (rs_cross_channel){false, false, false, false};
-    rs_restart_features(frontend);
     begin_hop(frontend);
 }
 

@@ -20,6 +20,7 @@ enum {
     RS_RAILS = 4,
     RS_AXES = 3,
     RS_FINGERPRINTS = 128, /* hops in which a repeated block is recognised */
+    RS_CHECKPOINTS = 8,
     RS_LINE_BINS = 13,
     RS_ALPHA_BINS = 12,
     RS_MOST_HOPS = 20 /* in one window */
@@ -53,7 +54,7 @@ typedef struct {
     int32_t bins, band_starts[RS_BROAD_BANDS], band_ends[RS_BROAD_BANDS], band_widths[RS_BROAD_BANDS];
 
     int32_t rails[RS_RAILS], gap_percent, stuck_percent, coarse_steps;
-    int32_t largest_sign, fewest_flips_hz, most_flips_hz;
+    int32_t largest_sign, sign_sizes[2], fewest_flips_hz, most_flips_hz;
     int32_t flat_level, loose_level, tone_level, movement_level, hum_level, hum_margin;
     int32_t white_tilt, white_hum_margin, hiss_level, hiss_hum_margin;
     int32_t restless_sway, restless_level, jolt_sway, jolt_ratio, jolt_hops;
@@ -65,7 +66,7 @@ typedef struct {
 /* What one hop of one electrode's raw samples looked like. */
 typedef struct {
     int64_t travel;
-    int32_t count, lost, still, finest, peak, swing, restless;
+    int32_t count, lost, still, finest, least, most, peak, swing, restless;
     bool varied, two_level, railed, jolted;
 } rs_tally;
 
@@ -98,8 +99,8 @@ typedef struct {
 
 typedef struct {
     int32_t densities[RS_BROAD_BANDS], means[RS_BROAD_BANDS];
-    int32_t hops, mean_swing, mean_change, correlation, evidence;
-    bool featureless;
+    int32_t hops, mean_swing, mean_change, correlation, evidence, suspect_hops;
+    bool featureless, off_head;
 } rs_head_check;
 
 typedef struct {
@@ -153,7 +154,7 @@ typedef struct {
     /* The steps' shared values, then each electrode's. The first baseline_length are what has been learned
      * of the driver: they may be saved, and put back after rs_init. */
     int32_t *values;
-    int32_t *checkpoints, checkpoint_age; /* two earlier baselines, the older first */
+    int32_t *checkpoints, checkpoint_age; /* earlier baselines, the newest first */
 
     /* The last hop's result. The features mean nothing unless `sighted`. */
     int8_t *features;
@@ -165,7 +166,8 @@ typedef struct {
 void rs_init(rs_frontend *frontend, const rs_plan *plan, rs_electrode *electrodes, int32_t count,
              int32_t *words, int16_t *half_words);
 
-/* Forget the recent signal, as after a break in the stream. The baseline and the trends stay. */
+/* After a break in the stream: the filters start again. What is known of the driver and of each electrode
+ * stays. */
 void rs_restart(rs_frontend *frontend);
 
 /* How many more samples complete the hop. */

@@ -27,6 +27,13 @@ RS_VECTORISED void rs_find_repeats(rs_repeats *repeats, const int32_t *samples, 
     repeats->fingerprints[repeats->newest] = ~fingerprint;
 }
 
+static bool is_repeating(const rs_repeats *repeats) { return repeats->matched & (repeats->matched - 1); }
+
+void rs_restart_repeats(rs_repeats *repeats)
+{
+    if (!is_repeating(repeats)) memset(repeats->fingerprints, 0, sizeof repeats->fingerprints);
+}
+
 void rs_time_rising_edges(rs_rising_edges *edges, const int32_t *samples, int32_t count)
 {
     for (int32_t i = 0; i < count; i++) {
@@ -44,19 +51,23 @@ void rs_time_rising_edges(rs_rising_edges *edges, const int32_t *samples, int32_
 RS_VECTORISED void rs_tally_hop(const rs_plan *plan, const int32_t *samples, int32_t count, rs_tally *tally)
 {
     int64_t travel = 0;
-    int32_t still = 0, finest = INT32_MAX, peak = 0, between = 0;
+    int32_t still = 0, finest = INT32_MAX, least = INT32_MAX, most = INT32_MIN, between = 0;
     for (int32_t i = 0; i < count; i++) {
         const int32_t step = rs_abs(samples[i] - samples[i - 1]);
         travel += step;
         still += step == 0;
         finest = rs_min(finest, step | (-(step == 0) & INT32_MAX));
-        peak = rs_max(peak, rs_abs(samples[i]));
+        least = rs_min(least, samples[i]);
+        most = rs_max(most, samples[i]);
     }
+    const int32_t peak = rs_max(most, -least);
     for (int32_t i = 0; i < count; i++) between += (samples[i] != 0) & (rs_abs(samples[i]) != peak);
     tally->count = count;
     tally->travel = travel;
     tally->still = still;
     tally->finest = finest;
+    tally->least = least;
+    tally->most = most;
     tally->peak = peak;
     tally->railed = false;
     for (int32_t i = 0; i < RS_RAILS; i++)
@@ -93,6 +104,8 @@ static rs_tally whole_window(const rs_tally *tallies, int32_t hops)
         sum.still += hop->still;
         sum.travel += hop->travel;
         sum.finest = rs_min(sum.finest, hop->finest);
+        sum.least = rs_min(sum.least, hop->least);
+        sum.most = rs_max(sum.most, hop->most);
         sum.swing = rs_min(sum.swing, hop->swing);
         sum.restless += hop->restless;
         sum.two_level &= hop->two_level & (hop->peak == sum.peak);
@@ -105,7 +118,9 @@ static rs_contact judge_signs(const rs_plan *plan, const rs_tally *window)
 {
     const int32_t flips_hz =
         (window->count - window->still) * RS_RATE_HZ / (rs_window_hops(plan) * plan->hop);
-    return flips_hz < plan->fewest_flips_hz ? RS_FLAT : flips_hz > plan->most_flips_hz ? RS_MAINS : RS_GOOD;
+    if (flips_hz < plan->fewest_flips_hz) return RS_FLAT;
+    if (window->peak < plan->sign_sizes[0] || window->peak > plan->sign_sizes[1]) return RS_RAILED;
+    return flips_hz > plan->most_flips_hz ? RS_MAINS : RS_GOOD;
 }
 
 /* A coarse converter repeats values too, but it also moves by its smallest step. */
@@ -132,7 +147,6 @@ static rs_contact judge_signal(const rs_plan *plan, const rs_tally *window, cons
                                const rs_electrode *electrode)
 {
     const rs_spectrum *const spectrum = &electrode->spectrum;
-    const int32_t matched = electrode->repeats.matched;
     const uint64_t *const energy = spectrum->energies;
     const uint64_t slow = energy[0] + energy[1] + energy[2], fast = energy[4] + energy[5];
     const uint64_t total = slow + energy[3] + fast;
@@ -156,7 +170,7 @@ static rs_contact judge_signal(const rs_plan *plan, const rs_tally *window, cons
     if (is_stuck(plan, window)) return newest->still == newest->count ? RS_FLAT : RS_FILLER;
     if (loose) return RS_LOOSE;
     if (restless || ringing) return RS_MOVEMENT;
-    return matched & (matched - 1) ? RS_FILLER : RS_GOOD;
+    return is_repeating(&electrode->repeats) ? RS_FILLER : RS_GOOD;
 }
 
 rs_contact rs_judge(const rs_plan *plan, rs_electrode *electrode, int32_t newest)
@@ -167,5 +181,7 @@ rs_contact rs_judge(const rs_plan *plan, rs_electrode *electrode, int32_t newest
     if (100 * window.lost > plan->gap_percent * window.count) return RS_GAPS;
     if (window.two_level) return judge_signs(plan, &window);
     const rs_contact contact = judge_signal(plan, &window, electrode->tallies + newest, electrode);
+    const bool two_values = window.most - window.least == window.finest;
+    if (two_values && contact != RS_FLAT) return RS_RAILED;
     return contact != RS_GOOD && window.railed ? RS_RAILED : contact;
 }

@@ -24,6 +24,7 @@
 #define UNCORRELATED 1280
 #define NO_HEAD_EVIDENCE 160
 #define MOST_EVIDENCE 192
+#define MOST_SUSPECT_HOPS 1024
 #define STEP_CERTAIN 54
 #define STEP_LIKELY 7
 #define STEP_POSSIBLE 1
@@ -46,7 +47,7 @@ static inline int32_t running_mean(const rs_head_check *head, int32_t mean, int3
 
 static inline int32_t tolerance_of(const rs_head_check *head, rs_cross_channel others)
 {
-    const int32_t hysteresis = head->evidence < NO_HEAD_EVIDENCE ? 0 : head->hops < UNSETTLED_HOPS ? 3 : 1;
+    const int32_t hysteresis = !head->off_head ? 0 : head->hops < UNSETTLED_HOPS ? 3 : 1;
     return RS_DB * (hysteresis + (others.uncorrelated || others.any_off_head));
 }
 
@@ -109,7 +110,9 @@ bool rs_is_off_head(const rs_plan *plan, rs_electrode *electrode, rs_cross_chann
     else if (jumped) step = STEP_AFTER_JUMP;
     else if (head->hops < FEWEST_HOPS) step = rs_min(step, 0);
     head->evidence = rs_max(0, rs_min(MOST_EVIDENCE, head->evidence + step));
-    return head->evidence >= NO_HEAD_EVIDENCE;
+    head->suspect_hops = head->evidence ? rs_min(head->suspect_hops + 1, MOST_SUSPECT_HOPS) : 0;
+    head->off_head = head->evidence >= NO_HEAD_EVIDENCE;
+    return head->off_head;
 }
 
 static inline int32_t correlate(const rs_plan *plan, rs_electrode *electrode, const rs_spectrum *neighbour)

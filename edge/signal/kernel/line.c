@@ -129,6 +129,8 @@ static inline bool is_steady(const rs_plan *plan, rs_line_tracker *line, int32_t
     return hops >= 2 * overlap && line->variance * overlap * overlap < 64 * STEADY_VARIANCE * hops;
 }
 
+void rs_unlock_line(rs_line_tracker *line) { line->hops = 0, line->locked = false; }
+
 void rs_coast_line(const rs_plan *plan, rs_line_tracker *line)
 {
     if (line->locked) advance(plan, line);

@@ -132,9 +132,11 @@ void rs_tally_hop(const rs_plan *plan, const int32_t *samples, int32_t count, rs
 void rs_tally_sway(const rs_plan *plan, rs_electrode *electrode, rs_tally *tally);
 void rs_time_rising_edges(rs_rising_edges *edges, const int32_t *samples, int32_t count);
 void rs_find_repeats(rs_repeats *repeats, const int32_t *samples, int32_t count);
+void rs_restart_repeats(rs_repeats *repeats);
 rs_contact rs_judge(const rs_plan *plan, rs_electrode *electrode, int32_t newest);
 
 /* line.c */
+void rs_unlock_line(rs_line_tracker *line);
 void rs_coast_line(const rs_plan *plan, rs_line_tracker *line);
 rs_contact rs_cancel_line(const rs_plan *plan, rs_line_tracker *line, rs_spectrum *spectrum);
 

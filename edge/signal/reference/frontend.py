@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.signal.contact import Contact
-from edge.signal.plan import AXES, RATE_MHZ, Integers, Plan
+from edge.signal.plan import AXES, CHECKPOINTS, RATE_MHZ, Integers, Plan
 from edge.signal.reference import filters, gate
 from edge.signal.reference.features import Features
 from edge.signal.reference.head import CrossChannel, HeadCheck, compare_electrodes
@@ -16,18 +16,27 @@ from edge.signal.reference.motion import Axis, Coupling
 from edge.signal.reference.spectrum import analyse
 from edge.signal.spec import COUNTS_PER_G
 
-CHECKPOINT_HOPS = 200  # the gate's slowest verdict takes about as long
+CHECKPOINT_HOPS = 40  # of usable signal, from one kept baseline to the next
+RECOGNITION_HOPS = 80  # a line, or a signal from no head, can leave no evidence for this long
 
 
 class Electrode:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
+        self.repeats, self.edges = gate.Repeats(), gate.RisingEdges()
+        self.line, self.head, self.coupling = LineTracker(plan.spec), HeadCheck(plan), Coupling(plan.spec)
+        self.restart()
+
+    def restart(self) -> None:
+        """The filters start again. What the gate has found out about the electrode stays."""
+        plan = self._plan
         self._raw = np.zeros(1, np.int64)
         self._blocked = np.zeros(plan.taps, np.int64)
         self._recent = np.zeros(plan.spec.window, np.int64)
         self._dc, self._primed = 0, False
-        self._jolts, self.repeats, self.edges = gate.Jolts(plan.spec), gate.Repeats(), gate.RisingEdges()
-        self.line, self.head, self.coupling = LineTracker(plan.spec), HeadCheck(plan), Coupling(plan.spec)
+        self._jolts = gate.Jolts(plan.spec)
+        self.repeats.restart()
+        self.line.unlock()
         self.contact = Contact.SETTLING
         self.tallies: deque[gate.Tally] = deque(maxlen=plan.spec.window_hops)
         self.spectrum = analyse(plan, self._recent)
@@ -58,16 +67,20 @@ class Reference:
     def __init__(self, plan: Plan, rows: Sequence[int]) -> None:
         self._plan, self._rows = plan, list(rows)
         self._features = Features(plan.spec, len(rows))
+        self._features.restart()
+        self._electrodes = [Electrode(plan) for _ in rows]
+        self._cross_channel = CrossChannel()
+        self._checkpoints: list[list[int]] = []  # earlier baselines, the newest first
+        self._checkpoint_age = 0
         self.restart()
 
     def restart(self) -> None:
-        self._electrodes = [Electrode(self._plan) for _ in self._rows]
-        self._axes, self._cross_channel = [Axis(self._plan) for _ in range(AXES)], CrossChannel()
-        self._checkpoints: deque[list[int]] = deque(maxlen=2)
+        for electrode in self._electrodes:
+            electrode.restart()
+        self._axes = [Axis(self._plan) for _ in range(AXES)]
         self._pending = np.zeros((len(self._rows) + AXES, 0), np.int64)
         self._slack = 0  # how far the newest sample leads the last resampled one, in 1/128,000 of a sample
         self._age = 0
-        self._features.restart()
 
     def push(
         self, microvolts: NDArray[np.float64], acceleration: NDArray[np.float64] | None = None, /
@@ -94,8 +107,7 @@ class Reference:
         self._features.baseline[:] = numbers
 
     def _finish_hop(self, samples: Integers, acceleration: Integers) -> bytes:
-        if self._age % CHECKPOINT_HOPS == 0:
-            self._checkpoints.append(self.baseline())
+        self._checkpoint()
         self._age += 1
         settled = self._age > self._plan.spec.window_hops  # one more hop, for the low-pass filter to fill
         if has_acceleration := bool((acceleration != filters.LOST).any()):
@@ -119,7 +131,7 @@ class Reference:
         """The window by itself first, and then what only the last seconds can show."""
         spec, tallies, line = self._plan.spec, electrode.tallies, electrode.line
         sign_only, knew_line = gate.is_sign_only(tallies), line.held_hops > 0
-        contact = gate.judge(spec, tallies, electrode.spectrum, electrode.repeats.repeating)
+        contact = gate.judge(self._plan, tallies, electrode.spectrum, electrode.repeats.repeating)
         if contact is not Contact.GOOD or sign_only:
             line.coast()
         if contact is not Contact.GOOD:
@@ -128,20 +140,31 @@ class Reference:
             contact, electrode.spectrum = line.cancel(electrode.spectrum)
         shaken = has_acceleration and electrode.coupling.is_shaken(self._axes, electrode.spectrum)
         regular = electrode.edges.regular if sign_only else None
+        was_off_head = electrode.head.off_head
         electrode.head.update(
             electrode.spectrum, gate.swing_level(spec, tallies), regular, self._cross_channel
         )
         if electrode.head.off_head:
-            if electrode.contact is not Contact.NO_HEAD:
-                self._roll_back_baseline()
+            if not was_off_head:
+                self._roll_back_baseline(RECOGNITION_HOPS + electrode.head.suspect_hops)
             line.held_hops = 0
             return Contact.NO_HEAD
         if line.held_hops and not knew_line:
-            self._roll_back_baseline()
+            self._roll_back_baseline(RECOGNITION_HOPS)
             self._features.restart()  # their running means took it for alpha
         return Contact.VIBRATION if contact is Contact.GOOD and shaken else contact
 
-    def _roll_back_baseline(self) -> None:
-        """What took seconds to recognise has been learned meanwhile: take the baseline back to before it."""
-        self._checkpoints[-1] = self._checkpoints[0]
-        self.set_baseline(self._checkpoints[0])
+    def _checkpoint(self) -> None:
+        """Only hops with usable signal count, since nothing is learned from the others."""
+        if not self._checkpoints:  # the first hop: by now a saved baseline has been put back
+            self._checkpoints = [self.baseline()] * CHECKPOINTS
+        elif any(electrode.contact is Contact.GOOD for electrode in self._electrodes):
+            self._checkpoint_age = (self._checkpoint_age + 1) % CHECKPOINT_HOPS
+            if not self._checkpoint_age:
+                self._checkpoints = [self.baseline(), *self._checkpoints[:-1]]
+
+    def _roll_back_baseline(self, hops: int) -> None:
+        """What took seconds to recognise has been learned meanwhile, so go back by `hops` or more."""
+        index = min(-(-(hops - self._checkpoint_age) // CHECKPOINT_HOPS), CHECKPOINTS - 1)
+        self._checkpoints[:index] = [self._checkpoints[index]] * index
+        self.set_baseline(self._checkpoints[index])

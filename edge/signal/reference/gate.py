@@ -32,6 +32,8 @@ class Tally(NamedTuple):
     still: int
     travel: int
     finest: int
+    least: int
+    most: int
     peak: int
     swing: int
     sway: int
@@ -72,6 +74,11 @@ class Repeats:
     def repeating(self) -> bool:
         return sum(self._matched) > 1  # one may be chance
 
+    def restart(self) -> None:
+        """A source that reconnects may send its last seconds again, so only a known loop is remembered."""
+        if not self.repeating:
+            self._fingerprints.clear()
+
     def update(self, raw: Integers) -> None:
         """`raw` is the sample before, then the hop's."""
         fingerprint = none = 2**32 - 1
@@ -111,6 +118,8 @@ def tally_hop(plan: Plan, raw: Integers, lost: int, swing: int, jolts: Jolts) ->
         still=int((steps == 0).sum()),
         travel=int(steps.sum()),
         finest=int(steps[steps > 0].min(initial=NO_STEP)),
+        least=int(raw[1:].min()),
+        most=int(raw[1:].max()),
         peak=peak,
         swing=swing,
         sway=jolts.sway,
@@ -130,18 +139,28 @@ def swing_level(spec: FeatureSpec, window: Sequence[Tally]) -> int:
     return 2 * spec.log2(min(hop.swing for hop in window)) - SWING_TO_POWER
 
 
-def judge(spec: FeatureSpec, window: Sequence[Tally], spectrum: Spectrum, repeating: bool) -> Contact:
-    length = sum(hop.length for hop in window)
+def judge(plan: Plan, window: Sequence[Tally], spectrum: Spectrum, repeating: bool) -> Contact:
+    spec, length = plan.spec, sum(hop.length for hop in window)
     if 100 * sum(hop.lost for hop in window) > spec.gap_percent * length:
         return Contact.LOST
     if is_sign_only(window):
         flips_hz = (length - sum(hop.still for hop in window)) * spec.rate_hz // (len(window) * spec.hop)
         if flips_hz < spec.fewest_flips_hz:
             return Contact.FLAT
+        if not plan.sign_sizes[0] <= window[0].peak <= plan.sign_sizes[1]:
+            return Contact.RAILED
         return Contact.MAINS if flips_hz > spec.most_flips_hz else Contact.GOOD
     contact = _judge_signal(spec, window, spectrum)
     contact = Contact.FILLER if contact is Contact.GOOD and repeating else contact
+    if _has_two_values(window) and contact is not Contact.FLAT:
+        return Contact.RAILED
     return Contact.RAILED if contact is not Contact.GOOD and any(hop.railed for hop in window) else contact
+
+
+def _has_two_values(window: Sequence[Tally]) -> bool:
+    """Its smallest step spans its whole range: an amplifier that swings between rails, wherever they lie."""
+    span = max(hop.most for hop in window) - min(hop.least for hop in window)
+    return span == min(hop.finest for hop in window)
 
 
 def _judge_signal(spec: FeatureSpec, window: Sequence[Tally], spectrum: Spectrum) -> Contact:

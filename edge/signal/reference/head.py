@@ -39,6 +39,7 @@ UNCORRELATED = 1280  # of 512 x CORRELATED_BINS: a correlation of 0.2
 
 NO_HEAD_EVIDENCE = 160
 MOST_EVIDENCE = 192
+MOST_SUSPECT_HOPS = 1024
 # What one hop adds to the evidence.
 STEP_CERTAIN = 54  # enough in 0.75 s
 STEP_LIKELY = 7  # in 6 s
@@ -63,6 +64,8 @@ class HeadCheck:
         self._plan = plan
         self._densities, self._means = [0] * 6, [0] * 6
         self._hops = self._mean_swing = self._mean_change = self._correlation = self._evidence = 0
+        self.suspect_hops = 0
+        """For how long there has been any evidence."""
         self.featureless = False
         """The spectrum is stationary, and has no alpha peak."""
 
@@ -102,6 +105,7 @@ class HeadCheck:
         elif self._hops < FEWEST_HOPS:
             step = min(step, 0)
         self._evidence = max(0, min(MOST_EVIDENCE, self._evidence + step))
+        self.suspect_hops = min(self.suspect_hops + 1, MOST_SUSPECT_HOPS) if self._evidence else 0
 
     def correlate(self, spectrum: Spectrum, neighbour: Spectrum) -> int:
         """How consistently their bins have agreed in sign, or differed."""

@@ -46,6 +46,10 @@ class LineTracker:
         self.held_hops = 0
         """Above 0 while a line is known to be there."""
 
+    def unlock(self) -> None:
+        """After a break the phase is unknown. A known line is still taken to be there."""
+        self._hops, self._locked = 0, False
+
     def coast(self) -> None:
         """The window is unusable."""
         if self._locked:

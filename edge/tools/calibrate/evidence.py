@@ -94,7 +94,7 @@ class Evidence(NamedTuple):
         return dict(sorted(gains.items(), key=lambda item: -item[1][0]))
 
 
-def gather(excerpts: Excerpts, settings: Settings) -> Evidence:
+def gather(excerpts: Excerpts, settings: Settings, *, live: bool = False) -> Evidence:
     """The baseline is learned from open eyes alone. Each closure then starts afresh from it."""
     rate_hz, electrodes, opened, closures = excerpts
     model = load_model(settings.model)
@@ -104,7 +104,7 @@ def gather(excerpts: Excerpts, settings: Settings) -> Evidence:
         def start(use: Sequence[str] | None) -> Monitor:
             sensitivity = settings.sensitivity
             return Monitor(
-                rate_hz, electrodes, model.path, use=use, sensitivity=sensitivity, calibration=path
+                rate_hz, electrodes, model.path, use=use, sensitivity=sensitivity, calibration=path, live=live
             )
 
         learner = start(settings.electrodes)
@@ -124,7 +124,7 @@ def gather(excerpts: Excerpts, settings: Settings) -> Evidence:
         baseline_key=key,
         verdict_key=verdict_key(model, used),
         baseline=baseline,
-        contact=_contact(excerpts),
+        contact=_contact(excerpts, live),
         open_s=len(scores) * learner.hop_s,
         open_alarms=sum(now and not before for before, now in pairwise(alarmed)),
         open_margin=_margin(scores, learner.threshold),
@@ -156,8 +156,8 @@ def _median(values: Sequence[float | None]) -> float | None:
     return float(np.median(known)) if known else None
 
 
-def _contact(excerpts: Excerpts) -> dict[str, Contact]:
-    codes = ContactMeter(excerpts.rate_hz, len(excerpts.electrodes)).push(excerpts.opened).T
+def _contact(excerpts: Excerpts, live: bool) -> dict[str, Contact]:
+    codes = ContactMeter(excerpts.rate_hz, len(excerpts.electrodes), live=live).push(excerpts.opened).T
     return {
         name: Contact(int(np.bincount(row).argmax()))
         for name, row in zip(excerpts.electrodes, codes, strict=True)

@@ -79,7 +79,7 @@ def _judge(meter: ContactMeter, piece: Block | Gap, recording: Recording) -> Cou
 def _with_meter(recording: Recording) -> tuple[Recording, ContactMeter | None]:
     try:
         recording = recording.for_detector()
-        return recording, ContactMeter(recording.rate_hz, len(recording.electrodes))
+        return recording, ContactMeter(recording.rate_hz, len(recording.electrodes), live=False)
     except InputError as error:
         warn(f"contact is not judged: {error}")
         return recording, None

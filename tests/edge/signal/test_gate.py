@@ -5,7 +5,8 @@ import pytest
 
 from edge.recordings import open_recording
 from edge.signal.contact import Contact
-from edge.signal.frontend import KERNEL
+from edge.signal.frontend import KERNEL, make_frontend
+from edge.signal.plan import Plan
 from edge.simulation import SimulatedDriver
 
 RATE_HZ = 250
@@ -93,3 +94,23 @@ def test_real_good_eeg_is_good_on_every_electrode(shared, hops_of, file, electro
 def test_real_filler_is_recognised_without_its_validity_column(shared, hops_of):
     rows = np.loadtxt(shared / "formats/unicorn-lossy.csv", delimiter=",", skiprows=1, usecols=range(8))
     assert not hops_of(rows.T).sighted.any()
+
+
+SIGNS = np.sign(EEG - np.convolve(EEG, np.ones(125) / 125, "same"))
+TWO_LEVELS = {
+    "the public data set's signs": (3200 * SIGNS, {False, None}),
+    "other signs": (2000 * SIGNS, {False}),
+    "small signs": (SIGNS, {False}),
+    "uneven rails": (np.where(SIGNS > 0, 1999.9, -2000), set()),
+    "close rails on an offset": (np.where(SIGNS > 0, 530.0, 500), set()),
+}
+
+
+@pytest.mark.parametrize("kernel", sorted({KERNEL, "numpy"}))
+@pytest.mark.parametrize("live", [True, False, None])
+@pytest.mark.parametrize("name", TWO_LEVELS)
+def test_a_two_level_signal_is_railed_unless_it_is_a_recording_of_signs(spec, name, live, kernel):
+    microvolts, scored_when = TWO_LEVELS[name]
+    records = make_frontend(Plan(spec, RATE_HZ, live), [0], kernel).push(microvolts[None, : 5 * RATE_HZ])
+    expected = Contact.GOOD if live in scored_when else Contact.RAILED
+    assert {record[-1] for record in records[SETTLED:]} == {expected}

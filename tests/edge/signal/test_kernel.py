@@ -47,14 +47,14 @@ STRETCHES = {
 }
 
 
-def trace(kernel, plan, blocks, felt=False):
-    """Everything that a frontend shows, block by block. None restarts it. If `felt`, three rows are in g."""
-    rows = range(len(blocks[0]) - 3 * felt)
+def trace(kernel, plan, blocks, accelerometer=False):
+    """Everything that a frontend shows, block by block. None restarts it. An accelerometer adds 3 rows."""
+    rows = range(len(blocks[0]) - 3 * accelerometer)
     frontend, records, shown = make_frontend(plan, rows, kernel), [], []
     for block in blocks:
         if block is None:
             frontend.restart()
-        elif new := frontend.push(*(np.vsplit(block, [len(rows)]) if felt else [block])):
+        elif new := frontend.push(*(np.vsplit(block, [len(rows)]) if accelerometer else [block])):
             records += new
             shown = [frontend.levels(row) for row in rows]
     return records, shown, frontend.baseline()
@@ -109,8 +109,8 @@ def test_they_agree_on_a_drive_with_vibration_and_then_no_head(rate_hz, window_s
         vehicle(random, np.arange(int(86 * rate_hz)) / rate_hz),
         Plan(design_spec(window_s=window_s), rate_hz),
     )
-    whole = trace("numpy", plan, [signal], felt=True)
-    assert trace("c", plan, np.array_split(signal, 997, axis=1), felt=True) == whole
+    whole = trace("numpy", plan, [signal], accelerometer=True)
+    assert trace("c", plan, np.array_split(signal, 997, axis=1), accelerometer=True) == whole
     seen = {code for record in whole[0] for code in record[-2:]}
     assert seen >= {Contact.GOOD, Contact.VIBRATION, Contact.NO_HEAD, Contact.FILLER}
 
@@ -119,6 +119,13 @@ def test_they_agree_sample_by_sample_and_across_a_restart(spec):
     signal = np.random.default_rng(0).normal(0, 10, (2, 1700))
     blocks = [*np.split(signal[:, :810], 810, axis=1), None, np.asfortranarray(signal[:, 810:])[:, ::-1]]
     assert trace("c", Plan(spec, 250), blocks) == trace("numpy", Plan(spec, 250), blocks)
+
+
+def test_they_agree_on_what_survives_each_break(spec):
+    signal = vehicle(np.random.default_rng(0), np.arange(86 * 100) / 100)
+    blocks = [block for piece in np.array_split(signal, 7, axis=1) for block in (piece, None)]
+    plan = Plan(spec, 100)
+    assert trace("c", plan, blocks, accelerometer=True) == trace("numpy", plan, blocks, accelerometer=True)
 
 
 @pytest.mark.parametrize(

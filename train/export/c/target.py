@@ -47,6 +47,6 @@ def make_target(
         raise InputError(f"cannot export for {count} electrodes. Give --electrodes 1 to {MOST_ELECTRODES}.")
     if names and (repeated := [name for name in names if names.count(name) > 1]):
         raise InputError(f"the electrode {repeated[0]!r} is named twice. Give --electrodes each one once.")
-    plan = Plan(model.spec, rate_hz)
+    plan = Plan(model.spec, rate_hz, live=True)
     plan.check_electrodes(count)
     return Target(model, plan, count, names)

@@ -100,7 +100,7 @@ def _replayed(samples: Numbers, stored_mhz: int, target: Target) -> Numbers:
 
 def _expected(samples: Numbers, target: Target) -> tuple[list[list[int]], list[int]]:
     counts = np.where(samples == LOST, np.nan, samples).T.tolist()
-    records = records_of(target.model.spec, target.rate_hz, counts)
+    records = records_of(target.model.spec, target.rate_hz, counts, live=True)
     flags_at = len(target.model.spec.features)
     outputs = outputs_of(target.model.network, [record[:flags_at] for record in records])
     pairs = zip(outputs, records, strict=True)

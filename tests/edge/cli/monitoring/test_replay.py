@@ -57,21 +57,20 @@ def test_a_real_recording_that_is_mostly_filler_is_never_ok(replay, shared):
     assert "2737 samples lost" in lines[-1]["reason"]
 
 
-def test_a_sign_only_drive_is_named_as_such_and_scores_the_same_through_brainflow(start, shared, tmp_path):
+def test_a_sign_only_drive_is_scored_as_a_recording_and_is_a_fault_through_brainflow(start, shared, tmp_path):
     drive = shared / "data" / "dd-sign" / "05M_2_O1_O2.edf"
     first_minute = open_recording(drive).read()[:, : 60 * 128]
     source = write_playback_file(tmp_path / "drive.tsv", first_minute, 30 * 128)  # at 30 times its pace
     names = "O1,O2,Fz,C3,Cz,C4,F3,F4"
     live = start("run", "--source", source, "--rate", 128, "--names", names, "--scores")
-    live.wait_for(lambda: live.lines and live.lines[-1]["t"] >= 59.5)
+    live.wait_for(lambda: live.lines and live.lines[-1]["t"] >= 30)
     assert live.finish(signal.SIGTERM) == 0
     replayed = start("replay", drive, "--scores")
     assert replayed.finish() == 0
     assert "only the sign" in replayed.errors
-    assert "only the sign" in live.errors
-    count = np.searchsorted([line["t"] for line in live.lines], 59.5)
-    assert live.lines[1:count] == replayed.lines[1:count]
-    assert len({line["score"] for line in live.lines[1:count]}) > 2
+    assert len({line["score"] for line in replayed.lines}) > 2
+    assert {line["score"] for line in live.lines} == {None}
+    assert any(line["state"] == "fault" and "railed" in line["reason"] for line in live.lines)
 
 
 def test_it_ends_with_a_summary_for_people(replay, doze_file, capsys):

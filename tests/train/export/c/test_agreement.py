@@ -65,7 +65,7 @@ def test_a_drive_with_every_kind_of_trouble_gives_the_python_paths_features(
     features, sighted, sign_only, contacts = unpack(found.astype(np.int8).tobytes(), target.model.spec, count)
     assert 50 < sighted.sum() < len(sighted) - 50
     assert len(set(contacts[:, 0]) - {Contact.GOOD, Contact.SETTLING}) >= 3
-    assert sign_only.any()
+    assert not sign_only.any() and set(contacts[-36]) == {Contact.RAILED}
     assert abs(steps[sighted] - outputs_of(network, features[sighted])).max() <= 1
     assert scores[sighted] / 10_000 == pytest.approx([network.scores[s] for s in steps[sighted]], abs=1e-4)
     assert set(steps[~sighted]) == {-128}

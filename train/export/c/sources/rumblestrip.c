@@ -60,7 +60,7 @@ bool rs_restore_baseline(rs_detector *detector, const rs_baseline *saved)
         if (saved->mean[track] <= -LARGEST_LEVEL || saved->mean[track] >= LARGEST_LEVEL) return false;
         if (saved->spread[track] < 0 || saved->spread[track] >= LARGEST_LEVEL) return false;
     }
-    /* Electrodes never sit quite as they did, so the new drive gets half the say. */
+    /* Electrodes never sit quite as they did, so cap the stored weight at half: it then learns faster. */
     rs_baseline halved = *saved;
     if (halved.weight > RS_SETTLED_WEIGHT / 2) halved.weight = RS_SETTLED_WEIGHT / 2;
     memcpy(detector->frontend.values, &halved, sizeof halved);

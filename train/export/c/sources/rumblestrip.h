@@ -27,7 +27,7 @@ extern "C" {
 /* What one hop showed. */
 typedef struct {
     bool sighted;   /* at least one electrode is usable */
-    bool sign_only; /* a usable electrode holds only the sign of each sample */
+    bool sign_only; /* always false: a live signal with only two levels is RS_RAILED */
     int8_t step;    /* the larger output, to compare with RS_STEP_*; INT8_MIN unless sighted */
     uint16_t score; /* the same, from 0 to RS_SCORE_ONE; 0 unless sighted */
     int8_t features[RS_FEATURES];
