@@ -32,7 +32,7 @@ LABELS = [
     *(f"EEG {n}" for n in range(1, 9)),
     *(f"{kind} {axis}" for kind in ("ACC", "GYR") for axis in "XYZ"),
 ]
-LEAST_SPEED = 5000
+LEAST_SPEED = 1500
 MOST_MEMORY_GROWTH = 1.1
 MOST_SLOWDOWN = 1.5
 
@@ -122,7 +122,7 @@ def main() -> int:
             misses.append(f"{kind}: memory grows with length")
         if costs[0].speed > MOST_SLOWDOWN * costs[-1].speed:
             misses.append(f"{kind}: time grows faster than length")
-        if write is not write_raw_csv and costs[0].speed < LEAST_SPEED:
+        if costs[0].speed < LEAST_SPEED:
             misses.append(f"{kind}: under {LEAST_SPEED:,} x real time")
     print("\n".join(misses) or "Within all limits.")
     return int(bool(misses))

@@ -1,4 +1,4 @@
-"""One reader for every kind of recording. The format is recognised from the content, never the name."""
+"""One reader for every kind of recording. The format is recognised from the content."""
 
 from edge.recordings.columns import Annotation
 from edge.recordings.opening import open_recording, read_annotations

@@ -50,11 +50,12 @@ class LaboratoryColumns(Columns):
 
     def batches(self, columns: Sequence[int]) -> Iterator[Batch]:
         raw = _load(self.path, self.kind)
+        per_volt = 1e6 if self.kind == "eeglab" else 1.0
         size = BLOCK_VALUES // len(raw.ch_names)
         for start in range(0, raw.n_times, size):
             rows = np.arange(start, min(start + size, raw.n_times))
             with _mne(self.path, self.kind):
-                channels = raw.get_data(None, start, start + len(rows))
+                channels = raw.get_data(None, start, start + len(rows)) * per_volt
             times_s = rows / raw.info["sfreq"]
             for skip in raw.annotations[raw.annotations.description == _NOT_RECORDED]:
                 ends_s = skip["onset"] - raw.first_time + np.array([0, skip["duration"]])
@@ -93,7 +94,9 @@ def read(path: Path, start: bytes, hints: Hints) -> tuple[Columns, Layout] | Non
         raise InputError(
             f"found no EEG in {path}; it has {', '.join(labels[:40])}. Select channels with --names."
         )
-    layout = Layout(kind, labels, eeg, ["V"] * len(labels), [round(raw.info["sfreq"], 6)] * len(labels))
+    # EEGLAB states no unit, and MNE assumes microvolts. --unit must apply to the values as they are stored.
+    units = ["" if kind == "eeglab" else "V"] * len(labels)
+    layout = Layout(kind, labels, eeg, units, [round(raw.info["sfreq"], 6)] * len(labels))
     pauses_s = _pauses_s(path, kind)
     return LaboratoryColumns(path, kind, pauses_s), layout._replace(time=len(labels) if pauses_s else None)
 

@@ -53,7 +53,7 @@ class RowReader:
         waiting: list[tuple[int, str]] = []  # events that came after a batch's last sample
         for text in self._chunks():
             lines = lines_of(text)
-            values, marks = self._regular(lines) or self._irregular(lines)
+            values, marks = (lines and self._regular(lines)) or self._irregular(lines)
             values[~(np.abs(values) < LARGEST_VALUE)] = np.nan
             if values.shape[1]:
                 yield Batch(values, [*waiting, *marks])
@@ -162,9 +162,8 @@ class RowReader:
         longer = [cells for cells in table if len(cells) > self._most_cells and self._lines_up(cells)]
         counts, mark = Counter(map(len, longer)), self._dialect.decimal_mark
         for cells in longer:  # a row that ran into the next one still ends as rows do
-            if counts[len(cells)] >= _SEVERAL_ROWS or (
-                mark in self._head.example[-1] and mark not in cells[-1]
-            ):
+            ends_otherwise = mark in self._head.example[-1] and mark not in cells[-1]
+            if counts[len(cells)] >= _SEVERAL_ROWS or ends_otherwise:
                 self._longer.add(len(cells))
 
     def _lines_up(self, cells: Sequence[str]) -> bool:

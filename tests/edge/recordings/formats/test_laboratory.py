@@ -111,3 +111,10 @@ def test_a_slow_header_is_refused_without_advice_to_overrule_it(brainvision, int
     with pytest.raises(InputError, match=f"at {1e6 / interval_us:g} Hz") as refusal:
         open_recording(brainvision).for_detector()
     assert "--rate" not in str(refusal.value)
+
+
+def test_the_unit_that_a_set_in_volts_asks_for_mends_it(tmp_path, eeg):
+    path = save_eeglab(tmp_path, lambda *shape: eeg(*shape) / 1e6, [("yawn", 9, 0)])
+    with pytest.warns(RumblestripWarning, match="too small for EEG.*--unit"):
+        open_recording(path)
+    np.testing.assert_allclose(open_recording(path, unit="V").read(), eeg(3, 1000)[::2], atol=1e-4)
