@@ -30,7 +30,7 @@ def typed(command):
         with suppress(OSError):  # how a terminal tells of the end
             yield from shown
 
-    with process, open(screen, errors="replace") as shown:
+    with process, os.fdopen(screen, errors="replace") as shown:
         try:
             yield process, lines()
         finally:

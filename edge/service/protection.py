@@ -13,6 +13,7 @@ from edge.monitor import NO_VIEW_OF_EYES
 from edge.outputs import Outputs
 from edge.service.drivers import Driver
 
+NO_FILE = "flags and defaults; no file"
 NO_SOUND = (
     "no output can sound, so an alarm would not be heard. Use a working buzzer, speaker or alarm box."
     " A hook counts only as exec-sound:COMMAND, and the bell only on a terminal."
@@ -60,7 +61,7 @@ class Protection:
 
     @property
     def findings(self) -> list[Finding]:
-        findings = [Finding("settings", Status.OK, str(self.settings_file or "flags and defaults; no file"))]
+        findings = [Finding("settings", Status.OK, str(self.settings_file or NO_FILE))]
         findings += [Finding("settings", Status.WARNING, text) for text in self.fallbacks]
         findings += [self._sound(), self._driver(), self._headset()]
         if self.used and not self.has_signal:

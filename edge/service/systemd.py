@@ -5,7 +5,7 @@ import os
 from contextlib import suppress
 from typing import Self
 
-from edge.alarm.states import Decision
+from edge.alarm.states import Decision, State
 from edge.printable import printable
 from edge.service.protection import Protection
 
@@ -61,13 +61,15 @@ class Notifier:
             and (shown.reason == decision.reason or decision.t < shown.t + STATUS_EVERY_S)
         ):
             return
-        if self._send(printable(f"STATUS={decision.state}: {decision.reason}{self._remarks()}")):
+        if self._send(
+            printable(f"STATUS={decision.state}: {decision.reason}{self._remarks(decision.state)}")
+        ):
             self._shown = decision
 
-    def _remarks(self) -> str:
+    def _remarks(self, state: State) -> str:
         """The answer comes first, since `systemctl status` cuts a long line short."""
         notices = f" ({'; '.join(self._notices)})" if self._notices else ""
-        if self._protection is None:
+        if self._protection is None or state is State.STOPPED:
             return notices
         findings = [finding for finding in self._protection.findings if finding.detail not in self._notices]
         details = "".join(f" | {finding.check}: {finding.detail}" for finding in findings)

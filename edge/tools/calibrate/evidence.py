@@ -138,7 +138,7 @@ def _try(closure: Closure, monitor: Monitor, rate_hz: float) -> Trial:
     decisions = monitor.push(closure.microvolts[:, closure.onset :])
     scores = [decision.score for decision in decisions if decision.score is not None]
     onset_s = closure.onset / rate_hz
-    delay_s = next((each.t - onset_s for each in decisions if each.state in ALARMS), None)
+    delay_s = next((decision.t - onset_s for decision in decisions if decision.state in ALARMS), None)
     usable = delay_s is not None or len(scores) * monitor.hop_s >= CAUGHT_WITHIN_S / 2
     margin = _margin(scores, monitor.threshold) if usable else None
     return Trial(closure.start_s, closure.joined, usable, delay_s, margin)

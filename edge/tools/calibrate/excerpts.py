@@ -42,7 +42,7 @@ def cut(
     rate_hz: float, electrodes: Sequence[str], blocks: Iterable[Samples], labels: Sequence[Label]
 ) -> Excerpts:
     """`alert` is open eyes and `microsleep` closed ones, in any order. A long closure counts as several."""
-    closed = _merged((each.start_s, each.end_s) for each in labels if each.kind == "microsleep")
+    closed = _merged((label.start_s, label.end_s) for label in labels if label.kind == "microsleep")
     opened = _open_spans(labels, closed)
     pieces = _pieces(closed) if opened else []
     leads = [_lead_in(opened, start_s) for start_s, _ in pieces]
@@ -80,7 +80,8 @@ def _open_spans(labels: Sequence[Label], closed: Sequence[Span]) -> list[Span]:
     """The first MOST_OPEN_S, without the seconds after a closure in which its alpha dies away."""
     spans, left_s = [], MOST_OPEN_S
     ends_s = np.array([-np.inf, *(end_s for _, end_s in closed)])
-    for start_s, end_s in _merged((each.start_s, each.end_s) for each in labels if each.kind == "alert"):
+    alert = _merged((label.start_s, label.end_s) for label in labels if label.kind == "alert")
+    for start_s, end_s in alert:
         from_s = max(start_s, float(ends_s[ends_s.searchsorted(start_s, "right") - 1]) + OPENING_S)
         if (length_s := min(end_s - from_s, left_s)) > LEVEL_S:
             spans.append((from_s, min(end_s, from_s + left_s)))

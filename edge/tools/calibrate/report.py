@@ -66,7 +66,8 @@ def as_text(evidence: Evidence, finding: Finding, storing: str) -> str:
 
 
 def _figures(evidence: Evidence) -> list[tuple[str, str]]:
-    bad = [f"{name}: {each.finding}" for name, each in evidence.contact.items() if each is not Contact.GOOD]
+    contacts = evidence.contact.items()
+    bad = [f"{name}: {contact.finding}" for name, contact in contacts if contact is not Contact.GOOD]
     rows = [("using", ", ".join(evidence.used))]
     rows += [("contact", "; ".join(bad) or "good")] if evidence.contact else []
     rows += [("caught", f"{evidence.caught} of {len(evidence.trials)} closures")] if evidence.trials else []

@@ -84,7 +84,7 @@ def _lack(evidence: Evidence) -> tuple[str, str] | None:
     """What there is too little of, and what to try."""
     usable = sum(trial.usable for trial in evidence.trials)
     if evidence.open_s < LEAST_OPEN_S:
-        contact = {name: each for name, each in evidence.contact.items() if name in evidence.used}
+        contact = {name: evidence.contact[name] for name in evidence.used if name in evidence.contact}
         if Contact.GOOD not in contact.values() and (blindness := describe_blindness(contact)):
             return blindness, AGAIN
         lack = f"{int(evidence.open_s)} s with open eyes, where {LEAST_OPEN_S:g} s are needed."
@@ -127,5 +127,5 @@ def _hand_over(path: Path) -> None:
     """Written under sudo, the file would be closed to the service, whose user owns the state folder."""
     owner = path.parents[1].stat()
     if os.geteuid() == 0 and owner.st_uid != 0:
-        for each in (path.parent, path):
-            os.chown(each, owner.st_uid, owner.st_gid, follow_symlinks=False)
+        for place in (path.parent, path):
+            os.chown(place, owner.st_uid, owner.st_gid, follow_symlinks=False)

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 from edge.errors import RumblestripError
 from edge.outputs import Outputs
 from edge.service.last_good import LastGoodSettings
-from edge.service.protection import Finding, Protection, Status
+from edge.service.protection import NO_FILE, Finding, Protection, Status
 from edge.service.settings import Settings, host_and_port
 from edge.service.setup import without_headset
 from edge.service.sources import source_of
@@ -55,7 +55,7 @@ def _settings(loaded: LastGoodSettings) -> Finding:
     if loaded.notices:
         return Finding("settings", Status.FAILED, loaded.notices[0])
     if loaded.file is None:
-        return Finding("settings", Status.OK, "flags and defaults; no file")
+        return Finding("settings", Status.OK, NO_FILE)
     if not loaded.file.stat().st_size:
         return Finding(
             "settings", Status.WARNING, f"{loaded.file} is empty, so only flags and defaults count."

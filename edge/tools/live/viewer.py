@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from edge.alarm.states import Decision
+from edge.alarm.states import Decision, State
 from edge.model.meter import ContactMeter
 from edge.monitor import Monitor
 from edge.service.loop import Observer
@@ -69,7 +69,7 @@ class Viewer(Observer):
             rate_hz=self._source.rate_hz,
             battery_percent=None if self._silent else self._source.battery_percent,
             notices=self._notices,
-            answer=self._answer,
+            answer="" if decision.state is State.STOPPED else self._answer,
             answer_details=tuple(
                 f"{finding.check.capitalize()}: {finding.detail}"
                 for finding in self._findings

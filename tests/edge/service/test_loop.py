@@ -151,7 +151,7 @@ def test_a_hook_that_only_logs_does_not_hide_a_dead_speaker(run):
     assert heard.decisions[-2].reason == loop.MUTE
 
 
-def test_the_answer_stands_in_the_status(run, systemd):
+def test_the_answer_stands_in_the_status_until_the_stop(run, systemd, until):
     protection = Protection(Driver("anna", "good", "anna is good"), Path("car.toml"), used=("O1",))
     run(
         lambda _: any(m.startswith("STATUS=ok") for m in systemd),
@@ -161,6 +161,7 @@ def test_the_answer_stands_in_the_status(run, systemd):
     status = next(message for message in systemd if message.startswith("STATUS=ok"))
     assert "| protected against long eye closures | settings: car.toml | sound: speaker:null |" in status
     assert "driver: anna is good | headset: the model reads O1" in status
+    assert "protected" not in until(lambda: [m for m in systemd if m.startswith("STATUS=stopped")])[0]
 
 
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnhandledThreadExceptionWarning")
