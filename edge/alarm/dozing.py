@@ -30,12 +30,11 @@ class DozingAlarm:
     def __init__(self, timing: Timing, threshold: float) -> None:
         self.state: State | None = None
         """`warning`, `emergency`, or None."""
-        self._hop_s, self._threshold = timing.hop_s, threshold
-        self._longest_settling_s = SETTLING_FACTOR * timing.memory_s
+        self._hop_s, self._memory_s, self._threshold = timing.hop_s, timing.memory_s, threshold
         self._why = self._cause = ""
         self._onsets_t = deque([-math.inf] * RETURNS, maxlen=RETURNS)
-        self._score_is_high = False
-        self._calm_s = self._settling_s = 0.0
+        self._score_is_high = self._saw_vibration = False
+        self._high_s = self._calm_s = self._settling_s = 0.0
 
     @property
     def reason(self) -> str:
@@ -46,7 +45,7 @@ class DozingAlarm:
         if self._score_is_high:
             if not self.state:
                 self._begin(t)
-            self._calm_s = 0.0
+            self._high_s, self._calm_s = self._high_s + self._hop_s, 0.0
             if self._cause != ASLEEP:  # once said, it stands until the alarm ends
                 self._cause = cause
         elif self._settling_s <= 0:
@@ -64,10 +63,11 @@ class DozingAlarm:
 
     def on_vibration(self, t: float, blind: bool) -> None:
         """When it recognises a line, the front end empties the running means, which took it for alpha."""
+        self._saw_vibration = True
         if blind and self._age_s(t) <= VIBRATION_SHOWS_S:
             self._retract()
-        else:
-            self._unsettle(max(0.0, self._age_s(t) - LINE_SHOWS_S))
+        elif self._score_is_high:
+            self._unsettle(math.inf)
 
     def on_not_eeg(self, t: float) -> None:
         if self._age_s(t) <= NOT_EEG_SHOWS_S:
@@ -88,7 +88,8 @@ class DozingAlarm:
         self._onsets_t.append(t)
         returning = t - self._onsets_t[0] <= RETURNS_WITHIN_S
         self.state, self._why = (State.EMERGENCY, RETURNING) if returning else (State.WARNING, DOZING)
-        self._cause, self._settling_s = "", 0.0
+        self._cause, self._saw_vibration = "", False
+        self._high_s = self._settling_s = 0.0
 
     def _retract(self) -> None:
         """It was false, so it does not count towards the three in a minute either."""
@@ -97,4 +98,7 @@ class DozingAlarm:
             self._onsets_t.appendleft(-math.inf)  # which drops the newest
 
     def _unsettle(self, lost_s: float) -> None:
-        self._settling_s = min(self._settling_s + SETTLING_FACTOR * lost_s, self._longest_settling_s)
+        most_s = self._memory_s
+        if self._saw_vibration:  # which may have raised it: only high scores beyond that earn it more time
+            most_s = min(most_s, max(0.0, self._high_s - LINE_SHOWS_S))
+        self._settling_s = min(self._settling_s + SETTLING_FACTOR * lost_s, SETTLING_FACTOR * most_s)
