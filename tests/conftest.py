@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -24,6 +25,18 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("needs the real recordings in ../shared, which are not part of the project")
     return SHARED
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """A real one, which can reach nothing but loopback."""
+    from playwright.sync_api import sync_playwright
+
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("needs chromium")
+    only_loopback = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=only_loopback)
 
 
 @pytest.fixture(autouse=True)

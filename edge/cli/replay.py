@@ -1,18 +1,22 @@
 """`rumblestrip replay`: send a recording through the live path, as fast as it goes."""
 
 import argparse
+import json
 from pathlib import Path
 
+from edge.alarm.states import State
 from edge.cli.options import add_detector_flags
+from edge.errors import warn
 from edge.files import OWNER_ONLY, write_whole
 from edge.printable import printable
 from edge.recordings import open_recording
 from edge.service import lines
 from edge.service.baselines import require_baseline
-from edge.service.models import make_monitor
+from edge.service.models import choose_monitor
 from edge.service.settings import load_settings
 from edge.tools.pages.html import page_destination
-from edge.tools.replay import Replay
+from edge.tools.replay.playback import Replay
+from edge.tools.replay.report import replay_page, summary
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_detector_flags(parser)
     lines.add_scores_flag(parser)
-    drawn = "draw the EEG, spectrogram, score and alarms as a page"
+    drawn = "draw the drive as a page, on which to see each alarm close up and mark it"
     parser.add_argument("--html", type=Path, metavar="FILE", help=drawn)
 
 
@@ -33,7 +37,12 @@ def execute(args: argparse.Namespace) -> int:
         args.file, rate_hz=settings.rate_hz, names=settings.names, unit=settings.unit, stream=settings.stream
     ).for_detector()
     description = f"recording {args.file.name}"
-    monitor, _ = make_monitor(settings, recording.rate_hz, recording.electrodes, description, live=False)
+    monitor, model, notices = choose_monitor(
+        settings, recording.rate_hz, recording.electrodes, description, live=False
+    )
+    for text in notices:  # such as a fallback in place of the model that was asked for
+        warn(text)
+    set_up = f"{model or 'shipped'}, at {settings.sensitivity} sensitivity"
     state_lines = lines.StateLines(as_json=args.json, scores=args.scores)
     replay = Replay(recording, monitor, description, drawn=destination is not None)
     state = None
@@ -42,13 +51,15 @@ def execute(args: argparse.Namespace) -> int:
         for decision in decisions:
             if args.scores or decision.state is not state:
                 state = decision.state
-                shown.append(state_lines.line(decision))
+                shown.append(state_lines.line(decision) or "")
+        if args.json and state is State.STOPPED and replay.outcome:
+            shown[-1] = json.dumps(json.loads(shown[-1]) | {"labels": replay.outcome.as_json()})
         if shown:
             print(*shown, sep="\n", flush=True)
     if not args.json:
-        print("", *(printable(f"{name:<8} {words}") for name, words in replay.summary()), sep="\n")
+        print("", *(printable(f"{name:<8} {words}") for name, words in summary(replay, set_up)), sep="\n")
     if destination:
-        write_whole(destination, replay.page(), OWNER_ONLY)
+        write_whole(destination, replay_page(replay, set_up, settings.driver or ""), OWNER_ONLY)
         if not args.json:
             print(printable(f"wrote {args.html}"))
     return 0

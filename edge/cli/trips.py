@@ -16,13 +16,18 @@ from edge.tools.trips.page import trip_page
 from edge.tools.trips.trip import Trip, files_by_trip, summaries
 
 LAST = "last"
-ROW = "{:>5}  {:<16}  {:>9}  {:>6}  {:>6}  {:>3}  {}"
+ROW = "{:>5}  {:<16}  {:>9}  {:>6}  {:>6}  {:>3}  {:<19}  {}"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
     flag("trip", nargs="?", metavar="TRIP", help=f"a number from the list, or '{LAST}', to see its events")
-    flag("--html", type=Path, metavar="FILE", help="draw TRIP, or the last trip, and its kept EEG as a page")
+    flag(
+        "--html",
+        type=Path,
+        metavar="FILE",
+        help="draw TRIP, or the last trip, as a page for marking alarms",
+    )
     flag("--config", type=Path, metavar="FILE", help="the settings file that names the state folder")
     flag("--state-dir", metavar="DIR", help="where trip logs are kept")
 
@@ -59,12 +64,13 @@ def _list(folder: Path, *, as_json: bool) -> None:
     elif not trips:
         print(printable(f"no trips in {folder}. Each 'rumblestrip run' leaves one."))
     else:
-        print(ROW.format("trip", "started", "length", "alarms", "faults", "EEG", "end"))
+        print(ROW.format("trip", "started", "length", "alarms", "faults", "EEG", "end", "driver"))
         for trip in trips:
             started = printable(trip["started"][:16].replace("T", " "))
             counts = trip["alarms"], trip["faults"], len(trip["eeg"])
             end = "stopped" if trip["stopped"] else "cut off, or running"
-            print(ROW.format(trip["trip"], started, clock(trip["seconds"]), *counts, end))
+            driver = printable(trip["driver"] or "-")
+            print(ROW.format(trip["trip"], started, clock(trip["seconds"]), *counts, end, driver))
 
 
 def _find(folder: Path, wanted: str) -> list[Stored]:

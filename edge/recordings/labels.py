@@ -64,16 +64,25 @@ class Row:
 
 
 def labels_beside(recording: Recording) -> tuple[Label, ...]:
-    """One recording's labels, from the nearest table. Rows of other files need not find theirs."""
-    file = recording.path.absolute()
-    table = next(filter(None, map(table_in, file.parents[: FOLDERS_ABOVE + 1])), None)
+    """One recording's labels, from the nearest table."""
+    file = recording.path
+    table = nearest_table(file)
     if table is None:
-        raise InputError(f"there is no labels.csv beside {recording.path}. Add one, with {','.join(COLUMNS)}")
+        raise InputError(f"there is no labels.csv beside {file}. Add one, with {','.join(COLUMNS)}")
+    if rows := rows_of(file, table):
+        return checked_labels(rows, recording.duration_s)
+    raise InputError(f"{table} has no row for {file.name}. Add some, such as {file.name},anna,0,60,alert")
+
+
+def nearest_table(file: Path) -> Path | None:
+    return next(filter(None, map(table_in, file.absolute().parents[: FOLDERS_ABOVE + 1])), None)
+
+
+def rows_of(file: Path, table: Path) -> list[Row]:
+    """Rows of other files need not find theirs."""
     rows = read_rows(table)
     found = {name: _locate(table.parent, name)[1] for name in {row.recording for row in rows}}
-    if own := [row for row in rows if (named := found[row.recording]) and named.samefile(file)]:
-        return checked_labels(own, recording.duration_s)
-    raise InputError(f"{table} has no row for {file.name}. Add some, such as {file.name},anna,0,60,alert")
+    return [row for row in rows if (named := found[row.recording]) and named.samefile(file)]
 
 
 def rows_by_file(table: Path) -> dict[Path, list[Row]]:

@@ -17,7 +17,10 @@ AFTER_S = 15.0
 
 
 class Clips:
-    """Holds the recent past in memory, and writes it out from an alarm until a while after."""
+    """Holds the recent past in memory, and writes it out from an alarm until a while after.
+
+    Alarms whose EEG would touch share a file, so that each has its whole lead-up before it.
+    """
 
     def __init__(
         self, store: Store, journal: Journal, rate_hz: float, electrodes: Sequence[str], started: datetime
@@ -49,9 +52,11 @@ class Clips:
         try:
             if decision.t <= self._until_t:
                 self._write(decision if changed else None)
+            elif changed and self._encoder:  # it is written only if another alarm continues the file
+                self._encoder.annotate(decision.t - self._start_t, decision.state)
         except OSError as error:
             self.failure, self._until_t = error, -math.inf
-        if decision.t >= self._until_t:
+        if decision.t >= self._until_t + BEFORE_S:
             self.close()
             self._forget_the_distant_past()
 

@@ -70,7 +70,8 @@ def _judge(meter: ContactMeter, piece: Block | Gap, recording: Recording) -> Cou
         meter.push(np.full((count, long_gap), np.nan))
         return np.zeros((len(Contact), count), np.int64)
     # Some formats, ours among them, fill a gap with lost samples.
-    gaps = [run for run in runs_of(np.isnan(piece.microvolts).all(axis=0)) if run[1] - run[0] > long_gap]
+    absent = np.asarray(np.isnan(piece.microvolts).all(axis=0))
+    gaps = [(start, end) for start, end in runs_of(absent) if end - start > long_gap]
     parts = np.split(piece.microvolts, [edge for gap in gaps for edge in gap], axis=1)
     codes = np.vstack([meter.push(part) for part in parts][::2])  # every second part is a gap
     return np.array([(codes == contact).sum(axis=0) for contact in Contact])

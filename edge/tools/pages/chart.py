@@ -9,21 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.alarm.states import State
-from edge.tools.pages.colours import SCORE_COLOUR, STATE_COLOURS
+from edge.scoring.spans import Span
+from edge.tools.pages.colours import SCORE_COLOUR, SPEED_COLOUR, STATE_COLOURS
 from edge.tools.pages.html import INK, Html, data_url, tag
 
 Floats = NDArray[np.float64]
-Span = tuple[float, float]
-"""Its start and end, in seconds."""
 
 WIDTH, HEIGHT = 2000, 100  # of every lane's own coordinates, which are whole numbers to keep pages small
 MOST_COLUMNS = 1024
-MOST_TICKS = 5  # what fits on a phone
+AXIS_LETTERS = 35  # of the times under a chart, as many as fit on a phone
 LAST_TICK = 0.87  # of the width; a later one's label would not fit
 TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, 86_400)
 HEAT_COLOURS = ((8, 8, 30), (70, 30, 120), (175, 55, 115), (245, 135, 70), (255, 245, 190))
 NO_VALUE_COLOUR = (221, 226, 231)
 HEAT_LEVELS = 32
+KM_H_PER_M_S = 3.6
+SPEED_STEP_KM_H = 50  # the speed's lane reaches a multiple of this
 
 
 class Columns:
@@ -64,32 +65,40 @@ class Chart:
     """Each method makes one lane, and `draw` stacks them over the time axis."""
 
     def __init__(self, start_s: float, end_s: float) -> None:
-        self._start_s, self._length_s = start_s, max(end_s - start_s, 1.0)
+        self._start_s, self.length_s = start_s, max(end_s - start_s, 1.0)
 
     def draw(self, description: str, *lanes: Html) -> Html:
-        return tag("div", *lanes, self._axis(), class_="chart", role="img", aria_label=description)
+        place = {"data_start": self._start_s, "data_length": self.length_s}  # for a script to point at a time
+        return tag("div", *lanes, self._axis(), class_="chart", role="img", aria_label=description, **place)
+
+    def cursor(self, t: float) -> Html:
+        """A line down all lanes. Give it to `draw` along with them."""
+        return tag("div", class_="cursor", style=f"--share:{(t - self._start_s) / self.length_s:.4f}")
 
     def bands(self, name: str, spans: Mapping[str, Sequence[Span]], colours: Mapping[str, str]) -> Html:
         """Later colours are drawn over earlier ones. An outline keeps the briefest span visible."""
-        groups = (
-            tag("g", *(self._band(kind, *span) for span in spans[kind]), fill=colour, stroke=colour)
-            for kind, colour in colours.items()
-            if spans.get(kind)
-        )
+        end_s = self._start_s + self.length_s
+        groups = []
+        for kind, colour in colours.items():
+            shown = [span for span in spans.get(kind, ()) if span[0] <= end_s and span[1] >= self._start_s]
+            if shown:
+                bands = (self._band(kind, *span) for span in shown)
+                groups.append(tag("g", *bands, fill=colour, stroke=colour))
         return lane({name: 0.5}, 1.4, tag("g", *groups, stroke_width=2))
 
     def score(self, times_s: Floats, scores: Floats, threshold: float | None, longest_join_s: float) -> Html:
         """From 0 to 1. Scores further apart than `longest_join_s` have a hole between them."""
-        known = np.isfinite(scores)
-        xs, ys = self.x(times_s[known]), _y(scores[known])
-        breaks = np.flatnonzero(np.diff(times_s[known]) > longest_join_s) + 1
-        runs = [run for run in zip(np.split(xs, breaks), np.split(ys, breaks), strict=True) if len(run[0])]
-        area = "".join(f"{_line(x, y)}V{HEIGHT}H{x[0]}z" for x, y in runs)
-        shapes = [tag("path", d=area, fill=SCORE_COLOUR, fill_opacity=0.35, stroke=SCORE_COLOUR)]
+        shapes = [self._area(times_s, scores, longest_join_s, SCORE_COLOUR)]
         if threshold is not None:
             across = f"M0 {_y(np.array(threshold))}H{WIDTH}"
             shapes.append(tag("path", d=across, stroke=STATE_COLOURS[State.WARNING], stroke_dasharray="6 4"))
         return lane({"1": 0.9, "score": 0.5, "0": 0.1}, 5, *shapes)
+
+    def speed(self, times_s: Floats, speeds_m_s: Floats, longest_join_s: float) -> Html:
+        speeds_km_h = speeds_m_s * KM_H_PER_M_S
+        top_km_h = SPEED_STEP_KM_H * max(1, math.ceil(np.nanmax(speeds_km_h) / SPEED_STEP_KM_H))
+        area = self._area(times_s, speeds_km_h / top_km_h, longest_join_s, SPEED_COLOUR)
+        return lane({str(top_km_h): 0.85, "km/h": 0.5, "0": 0.15}, 3, area)
 
     def trace(self, name: str, times_s: Floats, values: Floats, reach: float) -> Html:
         """A line that spans `reach` either side of zero. NaN breaks it."""
@@ -104,20 +113,29 @@ class Chart:
         return lane(names, 7, image)
 
     def x(self, times_s: Floats) -> NDArray[np.int64]:
-        return np.rint(WIDTH * (times_s - self._start_s) / self._length_s).astype(np.int64)
+        return np.rint(WIDTH * (times_s - self._start_s) / self.length_s).astype(np.int64)
+
+    def _area(self, times_s: Floats, shares: Floats, longest_join_s: float, colour: str) -> Html:
+        known = np.isfinite(shares)
+        xs, ys = self.x(times_s[known]), _y(shares[known])
+        breaks = np.flatnonzero(np.diff(times_s[known]) > longest_join_s) + 1
+        runs = [run for run in zip(np.split(xs, breaks), np.split(ys, breaks), strict=True) if len(run[0])]
+        outline = "".join(f"{_line(x, y)}V{HEIGHT}H{x[0]}z" for x, y in runs)
+        return tag("path", d=outline, fill=colour, fill_opacity=0.35, stroke=colour)
 
     def _band(self, kind: str, start_s: float, end_s: float) -> Html:
-        left, right = self.x(np.array([start_s, end_s]))
+        left, right = self.x(np.array([start_s, end_s])).clip(0, WIDTH)
         tip = tag("title", f"{kind} from {clock(start_s)} to {clock(end_s)}")
         return tag("rect", tip, x=left, width=max(1, right - left), height=HEIGHT)
 
     def _axis(self) -> Html:
-        least_s = self._length_s / MOST_TICKS
+        most_ticks = AXIS_LETTERS // len(clock(max(0, self._start_s + self.length_s)))
+        least_s = self.length_s / most_ticks
         step_s = next((step for step in TICK_STEPS_S if step >= least_s), math.ceil(least_s))
         first_s = max(0, math.ceil(self._start_s / step_s)) * step_s
-        ticks_s = range(first_s, math.floor(self._start_s + LAST_TICK * self._length_s) + 1, step_s)
+        ticks_s = range(first_s, math.floor(self._start_s + LAST_TICK * self.length_s) + 1, step_s)
         ticks = (
-            tag("span", clock(t), style=f"left:{(t - self._start_s) / self._length_s:.1%}") for t in ticks_s
+            tag("span", clock(t), style=f"left:{(t - self._start_s) / self.length_s:.1%}") for t in ticks_s
         )
         return tag("div", *ticks, class_="axis")
 

@@ -17,7 +17,8 @@ DOCTYPE = "<!doctype html>"
 PAGE_SUFFIXES = (".html", ".htm")
 # Nothing is fetched and no other script runs, even if some text did get through as markup.
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-VOID_TAGS = frozenset({"br", "hr", "img", "meta"})
+VOID_TAGS = frozenset({"br", "hr", "img", "input", "meta"})
+MOST_PHONE_COLUMNS = 3
 
 
 class Html(str):
@@ -37,10 +38,17 @@ def tag(name: str, /, *children: object, **attributes: object) -> Html:
 
 
 def table(headings: Sequence[object], rows: Iterable[Sequence[object]]) -> Html:
-    """A table that scrolls sideways on a narrow screen. With no headings it has no head."""
+    """With no headings it has no head. On a phone, one of many columns repeats its headings in each row."""
     head = [tag("thead", tag("tr", *(tag("th", heading) for heading in headings)))] if headings else []
-    body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
-    return tag("div", tag("table", *head, body), class_="wide")
+    if len(headings) <= MOST_PHONE_COLUMNS:
+        body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
+        return tag("div", tag("table", *head, body), class_="wide")
+    body = tag("tbody", *(tag("tr", *map(_headed_cell, headings, row)) for row in rows))
+    return tag("div", tag("table", *head, body, class_="many-columns"), class_="wide")
+
+
+def _headed_cell(heading: object, cell: object) -> Html:
+    return tag("td", "" if cell == "" else tag("div", cell), data_heading=heading)
 
 
 def aside(*text: object) -> Html:

@@ -11,7 +11,7 @@ from typing import Any
 from edge.alarm.states import State
 from edge.errors import InputError, warn
 from edge.service.trips.journal import FORMAT, VERSION
-from edge.service.trips.store import Stored, stored_files
+from edge.service.trips.store import NAME, Stored, stored_files
 from edge.tools.pages.timeline import Timeline
 
 LARGEST_NUMBER = 1e9
@@ -36,10 +36,15 @@ class Trip:
                 self._read(file.path, scores)
         self.timeline.events.sort(key=lambda event: event.t)
 
+    @property
+    def driver(self) -> str | None:
+        return driver if isinstance(driver := self.about.get("driver"), str) else None
+
     def summary(self) -> dict[str, Any]:
         return {
             "trip": self.number,
             "started": self.started,
+            "driver": self.driver,
             "seconds": self.timeline.end_s,
             "alarms": self.timeline.alarms,
             "faults": self.timeline.faults,
@@ -83,8 +88,8 @@ class Trip:
             return False
         t = float(line["t"])
         self.timeline.reach(t)
-        if is_number(line.get("score")):
-            self.timeline.score(t, line["score"])
+        if "score" in line:
+            self.timeline.reading(t, _number(line, "score"), _number(line, "speed_m_s"))
         for kind in ("note", "eeg"):
             if kind in line:
                 self.timeline.event(t, kind, str(line[kind]))
@@ -119,6 +124,28 @@ def summaries(folder: Path) -> Iterator[dict[str, Any]]:
             yield Trip(files, most_events=0, scores=False).summary()
         except InputError as error:
             warn(str(error))
+
+
+def logged_speeds(eeg: Path) -> dict[int, float]:
+    """In m/s, by whole seconds from the start of a trip's EEG file. Empty unless its log lies beside it."""
+    if not (name := NAME.fullmatch(eeg.name)):
+        return {}
+    try:
+        files = files_by_trip(eeg.parent).get(int(name[1]), [])
+        start_s = Trip(files, most_events=0, scores=False).eeg_starts_s.get(eeg.name) if files else None
+        if start_s is None:
+            return {}
+        logs = (file.path for file in files if file.path.suffix == ".jsonl")
+        lines = (_parsed(line) for log in logs for line in _lines(log) if _SCORE_MARK in line)
+        speeds = ((_number(line, "t"), _number(line, "speed_m_s")) for line in lines)
+        return {math.floor(t - start_s): speed for t, speed in speeds if t is not None and speed is not None}
+    except InputError as error:
+        warn(f"the speed is not drawn: {error}")
+        return {}
+
+
+def _number(line: dict[str, Any], key: str) -> float | None:
+    return float(line[key]) if is_number(line.get(key)) else None
 
 
 def is_number(value: object) -> bool:

@@ -4,23 +4,19 @@ from collections import defaultdict
 from pathlib import Path
 
 from edge.errors import InputError
-from edge.recordings import open_recording, read_annotations
-from train.datasets.drive import Drive, Label
+from edge.recordings import open_recording
+from edge.scoring.published import DRIVE_FILE, PRESSES_FILE, press_labels
+from train.datasets.drive import Drive
 from train.datasets.folder import Folder
 from train.datasets.signals import SideBySide, Signal, whole
 
 CREDIT = "Orosco et al. 2023, Drivers Drowsiness Database, doi:10.5061/dryad.5tb2rbp9c, CC0"
-DRIVE = r"(?P<drive>\d\d[MF]_\d)"
-
-# Presses this near the ends mark the start and the end of the test, not drowsiness.
-OPENING_S = 30.0
-CLOSING_S = 60.0
 
 
 def read(folder: Folder) -> list[Drive]:
-    marks = {match["drive"].upper(): file for file, match in folder.find(DRIVE + r"_annotations\.edf")}
+    marks = {match["drive"].upper(): file for file, match in folder.find(PRESSES_FILE)}
     channels = defaultdict(list)
-    for file, match in folder.find(DRIVE + r"(_(O1|O2|C3|C4))*\.edf"):
+    for file, match in folder.find(DRIVE_FILE):
         channels[match["drive"].upper()].append(file)
     return [_drive(folder, name, files, marks.get(name)) for name, files in channels.items()]
 
@@ -29,10 +25,8 @@ def _drive(folder: Folder, name: str, files: list[Path], marks: Path | None) -> 
     if marks is None:
         raise InputError(f"{files[0]} has no labels. Put {name}_annotations.edf beside it.")
     signal = _signal(files)
-    presses = [start_s for start_s, _, _ in read_annotations(marks)]
-    reports = [Label(t, t, "report") for t in presses if OPENING_S <= t <= signal.duration_s - CLOSING_S]
-    labels = reports or [Label(0.0, signal.duration_s, "alert")]
-    return Drive(folder.name, name, name.split("_")[0], signal, tuple(labels), CREDIT)
+    labels = press_labels(marks, signal.duration_s)
+    return Drive(folder.name, name, name.split("_")[0], signal, labels, CREDIT)
 
 
 def _signal(files: list[Path]) -> Signal:

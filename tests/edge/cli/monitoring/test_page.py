@@ -11,24 +11,15 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from edge.cli.main import main
 
 PHONE = {"width": 390, "height": 844}
-ONLY_LOOPBACK = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 SMALLEST_TEXT_PX = """Math.min(...[...document.querySelectorAll("main *")]
     .filter(e => e.offsetParent).map(e => parseFloat(getComputedStyle(e).fontSize)))"""
 
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (chromium := shutil.which("chromium")):
-        pytest.skip("needs chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=ONLY_LOOPBACK)
 
 
 @pytest.fixture

@@ -119,6 +119,8 @@ def test_a_gap_of_47_hours_is_one_fault_and_costs_no_decisions(replay, tmp_path)
     first = {line["state"]: line["t"] for line in reversed(lines)}
     assert 20 < first["fault"] <= 30 and 45 < first["warning"] - gap_s < 51
     assert first["stopped"] == pytest.approx(gap_s + 60, abs=0.1)
+    page = (tmp_path / "gap.html").read_text()
+    assert "The drive from 47:00:20 to 47:01:00" in page and "before the alarm at 47:00:4" in page
     assert f"{gap_s * 250} samples lost" in lines[-1]["reason"]
 
 

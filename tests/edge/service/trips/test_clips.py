@@ -24,6 +24,15 @@ def test_each_alarm_is_kept_from_30_s_before_to_15_s_after(clips):
     assert (times_s(second)[0], second.duration_s) == pytest.approx((175, 47), abs=1e-4)
 
 
+def test_an_alarm_soon_after_a_file_ends_continues_it_and_so_keeps_its_30_s(clips):
+    (clip,) = clips(("ok", 100), ("warning", 5), ("ok", 16), ("caution", 4), ("warning", 2), ("ok", 60))
+    assert times_s(clip) == pytest.approx(70 + np.arange(72 * 128) / 128, abs=1e-4)
+    assert [(mark.start_s, mark.text) for mark in clip.annotations][2:4] == [
+        (51.25, "caution"),
+        (55.25, "warning"),
+    ]
+
+
 def test_a_drive_without_an_alarm_keeps_no_eeg(clips):
     assert clips(("ok", 60), ("caution", 5), ("fault", 5)) == []
 

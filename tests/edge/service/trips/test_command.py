@@ -17,6 +17,10 @@ def plant(folder):
     return lambda content, number=1: (folder / f"{number:06}-0001.jsonl").write_bytes(content)
 
 
+def close_ups(page):
+    return re.findall("<article.*?</article>", page.read_text())
+
+
 def test_a_version_1_log_is_listed_and_shown(plant, trips):
     plant(VERSION_1, 7)
     assert trips().splitlines()[1].split() == [
@@ -28,6 +32,7 @@ def test_a_version_1_log_is_listed_and_shown(plant, trips):
         "0",
         "0",
         "stopped",
+        "-",
     ]
     assert trips(7).splitlines()[2:] == [
         "  0:00:04  warning    signs of dozing",
@@ -83,9 +88,9 @@ def test_the_timeline_is_private_self_contained_and_shows_text_as_text(log_trip,
     trips("--html", path := tmp_path / "trip.html")
     page = path.read_text()
     assert "<title>warning from 0:10:00 to 0:10:01</title>" in page and "1 alarm, 0 faults" in page
-    assert "<script" not in page and "&lt;script&gt;" in page and not re.search("src=|href=", page)
+    assert page.count("<script") == 1 and "&lt;script&gt;" in page and not re.search("src=|href=", page)
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
-    assert "\x1b" not in trips("last")
+    assert "\x1b" not in trips("last") + trips()
 
 
 def test_the_page_draws_the_eeg_that_was_kept_and_outlives_a_damaged_file(log_trip, trips, folder, tmp_path):
@@ -93,37 +98,57 @@ def test_the_page_draws_the_eeg_that_was_kept_and_outlives_a_damaged_file(log_tr
     first, second = sorted(folder.glob("*.bdf"))
     second.write_bytes(bytes(999))
     trips("--html", path := tmp_path / "trip.html")
-    drawn, damaged = path.read_text().split(f"<h3>{first.name}</h3>")[1].split(f"<h3>{second.name}</h3>")
+    drawn, damaged = close_ups(path)
     assert "before the alarm at 0:00:50" in drawn and "warning from 0:00:50 to 0:00:52" in drawn
-    assert drawn.count(">O2<") == 2 and ">O1<" not in drawn and "image/png" in drawn
-    assert "It cannot be drawn" in damaged
+    assert ">O2<" in drawn and ">O1<" not in drawn and "image/png" in drawn
+    assert "No EEG" in damaged and "warning from 0:01:52" in damaged
+    assert f"{first.name}</td><td>0:00:20 to 0:01:07" in path.read_text()
+    assert f"{second.name}</td><td>It cannot be drawn" in path.read_text()
 
 
-def test_a_clip_shows_the_states_before_its_alarm_and_each_alarm_close_up(log_trip, trips, tmp_path):
+@pytest.mark.parametrize("most_events", [1, 1000])
+def test_a_close_up_shows_the_states_around_its_alarm(log_trip, trips, tmp_path, monkeypatch, most_events):
+    monkeypatch.setattr("edge.cli.trips.MOST_EVENTS", most_events)
     before = ("fault", 5), ("ok", 35), ("caution", 10)
     log_trip(*before, ("warning", 2), ("emergency", 2), ("ok", 6), ("warning", 2), ("ok", 20), keep_eeg=True)
     trips("--html", path := tmp_path / "trip.html")
-    clip = path.read_text().split("<h3>")[1]
-    assert sorted(re.findall(r"<title>(\w+) from 0:(\S+) to 0:(\S+)</title>", clip), key=lambda s: s[1]) == [
-        ("ok", "00:20", "00:40"),
+    first, second = close_ups(path)
+    assert sorted(re.findall(r"<title>(\w+) from 0:(\S+) to 0:(\S+)</title>", first), key=lambda s: s[1]) == [
+        ("ok", "00:05", "00:40"),
         ("caution", "00:40", "00:50"),
         ("warning", "00:50", "00:52"),
         ("emergency", "00:52", "00:54"),
         ("ok", "00:54", "01:00"),
         ("warning", "01:00", "01:02"),
-        ("ok", "01:02", "01:17"),
+        ("ok", "01:02", "01:05"),
     ]
-    assert re.findall(r"<figcaption>The 5 s before the alarm at 0:(\S+),", clip) == ["00:50", "01:00"]
+    assert "at 0:00:50, on for 4 s" in first and "The 5 s before the alarm at 0:00:50" in first
+    assert "at 0:01:00, on for 2 s" in second and "The 5 s before the alarm at 0:01:00" in second
 
 
-def test_a_clip_beyond_the_listed_events_gets_no_guessed_state(log_trip, trips, tmp_path, monkeypatch):
-    monkeypatch.setattr("edge.cli.trips.MOST_EVENTS", 1)
-    log_trip(("fault", 5), ("ok", 45), ("warning", 2), keep_eeg=True)
-    trips("--html", path := tmp_path / "trip.html")
-    assert re.findall(r"<title>(\w+) from", path.read_text().split("<h3>")[1]) == ["warning"]
+def test_the_list_names_the_driver(log_trip, trips):
+    log_trip(("ok", 5), driver="anna")
+    assert trips().split()[-1] == trips("--json")["trips"][0]["driver"] == "anna"
 
 
-def test_drawing_a_trip_ten_times_as_long_takes_no_more_memory(plant, trips, tmp_path):
+def test_the_speed_is_shown_where_known_also_in_a_replay_of_the_kept_eeg(start, trips, folder, tmp_path):
+    drive = start(keep_eeg=True)
+    with drive.log:
+        for speed_m_s in (25.0, None):
+            drive.log.speed(speed_m_s)
+            for scene in ("ok", 50), ("warning", 2), ("ok", 20):
+                drive(*scene)
+    trips("--html", path := tmp_path / "page.html")
+    moving, unknown = close_ups(path)
+    assert "at 90 km/h" in moving and ">km/h<" in moving and "km/h" not in unknown
+    for clip, shown in zip(sorted(folder.glob("*.bdf")), (True, False), strict=True):
+        assert main(["replay", str(clip), "--html", str(path)]) == 0
+        assert (">km/h<" in path.read_text()) == shown
+
+
+def test_drawing_a_trip_ten_times_as_long_takes_no_more_memory(plant, trips, tmp_path, monkeypatch):
+    monkeypatch.setattr("edge.tools.pages.timeline.MOST_ALARMS", 50)  # so that both trips reach it
+
     def peak_bytes(seconds):
         states = (b'{"t":%d,"state":"%s"}\n' % (t, b"warning" if t % 2 else b"ok") for t in range(seconds))
         lines = (state + b'{"t":%d,"score":0.5}\n' % t for t, state in enumerate(states))

@@ -47,7 +47,7 @@ def test_everything_is_for_its_owner_only_whatever_the_umask(log_trip, folder):
     finally:
         os.umask(before)
     modes = [stat.S_IMODE(path.stat().st_mode) for path in (folder.parent, folder, *folder.iterdir())]
-    assert modes == [0o700] * 2 + [0o600] * 3
+    assert modes == [0o700] * 2 + [0o600] * 2  # the log, and one file of EEG for both alarms
 
 
 def test_the_oldest_trips_go_first_even_if_the_clock_runs_backwards(log_trip, trips, folder, monkeypatch):

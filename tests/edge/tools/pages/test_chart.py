@@ -92,5 +92,5 @@ def test_a_state_that_flaps_for_days_is_counted_exactly_and_drawn_in_bounded_siz
         timeline.change(t + 9, State.EMERGENCY, "")
     timeline.reach(200_000)
     assert (timeline.alarms, timeline.seconds_in(State.WARNING, State.EMERGENCY)) == (20_000, 60_000)
-    assert len(timeline.figure(0.5, Chart(0, timeline.end_s))) < 400_000
+    assert len(timeline.figure(0.5)) < 400_000
     assert f"{60_000 - MOST_EVENTS:,} later events are left out" in timeline.event_table("x")

@@ -1,0 +1,1 @@
+"""Sending a recording through the monitor, and reporting what it decided."""
