@@ -13,7 +13,6 @@ from train.datasets import Drive
 from train.report.tables import NONE, Table, percent, without_repeats
 
 BLUE, OLIVE, CYAN, GREY = "#1763a6", "#8a9a1b", "#00b3d6", "#8a949e"  # none is a state's or a label's
-BAR_EM = 11
 WITH_INTERVAL = re.compile(r"(.*) (\([^ ]+–[^ ]+\))")
 DARKEST_CELL = 0.55  # black text stays legible on it
 
@@ -57,9 +56,8 @@ def side_by_side(figures: Iterable[tuple[str, Html]], width_em: int) -> Html:
 
 def bar(share: float, text: str, colour: str = BLUE) -> Html:
     """A table cell: a bar that fills `share` of its track, and the figure."""
-    fill = tag("span", style=f"display:block;height:100%;width:{max(0, share):.1%};background:{colour}")
-    style = f"display:inline-block;width:{BAR_EM}em;height:0.75em;margin-right:0.6em;background:#eef1f4"
-    return tag("span", tag("span", fill, style=style), text, style="white-space:nowrap")
+    fill = tag("span", style=f"width:{max(0, share):.1%};background:{colour}")
+    return tag("span", tag("span", fill, class_="track"), text, class_="bar")
 
 
 def confusion_matrix(counts: Mapping[str, int]) -> Html:
