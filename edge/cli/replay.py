@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add_detector_flags(parser)
     lines.add_scores_flag(parser)
-    drawn = "draw the drive as a page, on which to see each alarm close up and mark it"
+    drawn = "draw the EEG, score and alarms as a page, on which each alarm can be marked"
     parser.add_argument("--html", type=Path, metavar="FILE", help=drawn)
 
 
