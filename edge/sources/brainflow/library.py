@@ -100,7 +100,7 @@ def standard_input_kept() -> Iterator[None]:
 
 
 def _explain(error: Exception) -> str:
-    cure = f"build it on this machine ({BUILD_MANUAL}). unicorn: and cyton: sources do not need it."
+    cure = f"build it as docs/headsets.md says ({BUILD_MANUAL}). unicorn: and cyton: sources do not need it."
     package = find_spec("brainflow")
     if package is None or package.origin is None:
         return f"BrainFlow is not installed. Run 'pip install brainflow' on x86-64; elsewhere, {cure}"

@@ -55,10 +55,10 @@ def bare_layout(head: Head, hints: Hints) -> Layout:
 
 def _converted_card(head: Head, hints: Hints) -> Layout | None:
     """The OpenBCI GUI's conversion of an SD card: a counter, the EEG, and on every tenth row three axes."""
-    width = len(head.example)
+    width = len(head.numeric)
     eeg, motion = range(1, width), range(width, width + AXES)
     wiring = next((names for names in (CYTON, DAISY) if len(names) == len(eeg)), None)
-    if not wiring or len(head.numeric) != width:
+    if not wiring or head.numeric != tuple(range(width)):
         return None
     counts, *axes = first_rows(head, [0, *motion])
     if not rises(counts) or not _MOVED_ROWS[0] < np.isfinite(axes).mean() < _MOVED_ROWS[1]:
