@@ -262,3 +262,10 @@ def test_bursts_that_leave_faster_than_real_time_keep_their_rate_and_show_a_drop
     times_s = (kept // 120 * 120 + kept % 120 // 10 * 10 / pace + kept % 10) / 250
     recording = open_recording(table(f"{stated}time (s),Oz", times_s, *eeg(1, len(kept))))
     assert (recording.rate_hz, len(lost(recording))) == (250, pytest.approx(1200, abs=10))
+
+
+def test_bursts_as_long_as_trials_keep_to_a_stated_rate(table, eeg):
+    kept = np.delete(np.arange(7000), range(4750, 6000))
+    times_s = kept // 250 + kept % 250 / 300
+    recording = open_recording(table("rate: 250\ntime (s),Oz", times_s, *eeg(1, len(kept))))
+    assert (recording.rate_hz, len(lost(recording))) == (250, pytest.approx(1250, abs=10))

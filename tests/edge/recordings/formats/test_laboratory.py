@@ -118,3 +118,11 @@ def test_the_unit_that_a_set_in_volts_asks_for_mends_it(tmp_path, eeg):
     with pytest.warns(RumblestripWarning, match="too small for EEG.*--unit"):
         open_recording(path)
     np.testing.assert_allclose(open_recording(path, unit="V").read(), eeg(3, 1000)[::2], atol=1e-4)
+
+
+def test_time_that_a_fif_file_skipped_is_lost(tmp_path, eeg):
+    raw = mne.io.RawArray(eeg(1, 1000) * 1e-6, mne.create_info(["Oz"], 250, "eeg"), 500, verbose="error")
+    raw.set_annotations(mne.Annotations(1, 1, "BAD_ACQ_SKIP")).save(tmp_path / "a.fif", verbose="error")
+    assert np.flatnonzero(np.isnan(open_recording(tmp_path / "a.fif").read())).tolist() == list(
+        range(250, 500)
+    )
