@@ -14,9 +14,12 @@ RETURNS_WITHIN_S = 60.0  # ...this close together are an emergency too
 # The model's running means drain while it is blind, so the first scores afterwards are too low. After twice
 # the blind time, or twice its time constant, any such mean is back within 15 % of where it would have been.
 SETTLING_FACTOR = 2.0
-VIBRATION_SHOWS_S = 1.5  # an alarm younger than this was raised by the vibration that has just shown
-LINE_SHOWS_S = 8.0  # a steady line can raise an alarm for this long before it is recognised
-NOT_EEG_SHOWS_S = 20.0  # a tone, or a signal from no head, can pass for EEG this long
+DOUBTFUL_SETTLING_S = 3.0  # the most for an alarm that the fault itself may have raised
+
+# How long each trouble can pass for EEG, and so raise an alarm or end one, before the gate recognises it.
+ONSET_SHOWS_S = 1.5  # the step into any fault, and rough vibration
+LINE_SHOWS_S = 10.0
+NOT_EEG_SHOWS_S = 20.0  # a tone, or noise from no head
 
 DOZING = "signs of dozing"
 LASTING = f"dozing for {EMERGENCY_AFTER_S:g} s or more"
@@ -30,9 +33,12 @@ class DozingAlarm:
     def __init__(self, timing: Timing, threshold: float) -> None:
         self.state: State | None = None
         """`warning`, `emergency`, or None."""
-        self._hop_s, self._memory_s, self._threshold = timing.hop_s, timing.memory_s, threshold
-        self._why = self._cause = ""
+        self._hop_s, self._threshold = timing.hop_s, threshold
+        self._longest_settling_s = SETTLING_FACTOR * timing.memory_s
         self._onsets_t = deque([-math.inf] * RETURNS, maxlen=RETURNS)
+        self._released_t = -math.inf  # when low scores ended the last alarm, if the driver has not answered
+        # The rest describe the present alarm, or the last.
+        self._why = self._cause = ""
         self._score_is_high = self._saw_vibration = False
         self._high_s = self._calm_s = self._settling_s = 0.0
 
@@ -52,7 +58,7 @@ class DozingAlarm:
             self._calm_s += self._hop_s
         self._settling_s = max(0.0, self._settling_s - self._hop_s)
         if self._calm_s > RELEASE_S:
-            self.state = None
+            self.state, self._released_t = None, t
 
     def on_blind_hop(self) -> None:
         self._unsettle(self._hop_s)
@@ -63,32 +69,37 @@ class DozingAlarm:
 
     def on_vibration(self, t: float, blind: bool) -> None:
         """When it recognises a line, the front end empties the running means, which took it for alpha."""
-        self._saw_vibration = True
-        if blind and self._age_s(t) <= VIBRATION_SHOWS_S:
+        first, self._saw_vibration = not self._saw_vibration, True
+        if blind and self._age_s(t) <= ONSET_SHOWS_S:
             self._retract()
-        elif self._score_is_high:
-            self._unsettle(math.inf)
+        elif (first or self._score_is_high) and not self._is_doubtful():
+            self._hold(t, LINE_SHOWS_S)
 
     def on_not_eeg(self, t: float) -> None:
         if self._age_s(t) <= NOT_EEG_SHOWS_S:
             self._retract()
         else:
-            self._unsettle(NOT_EEG_SHOWS_S)
+            self._hold(t, NOT_EEG_SHOWS_S)
 
     def on_answer(self, in_fault: bool) -> None:
         """The driver has pressed the button, so the alarm is no longer kept up for want of scores."""
-        self._settling_s = 0.0
+        self._settling_s, self._released_t = 0.0, -math.inf
         if in_fault:
             self.state = None
 
     def _age_s(self, t: float) -> float:
         return t - self._onsets_t[-1]
 
+    def _is_doubtful(self) -> bool:
+        """Whether the trouble itself can account for its high scores. Bumps and lines mimic closed eyes."""
+        shows_s = LINE_SHOWS_S if self._saw_vibration else ONSET_SHOWS_S
+        return self._high_s <= shows_s and self._cause != ASLEEP
+
     def _begin(self, t: float) -> None:
         self._onsets_t.append(t)
         returning = t - self._onsets_t[0] <= RETURNS_WITHIN_S
         self.state, self._why = (State.EMERGENCY, RETURNING) if returning else (State.WARNING, DOZING)
-        self._cause, self._saw_vibration = "", False
+        self._cause, self._saw_vibration, self._released_t = "", False, -math.inf
         self._high_s = self._settling_s = 0.0
 
     def _retract(self) -> None:
@@ -97,8 +108,13 @@ class DozingAlarm:
             self.state = None
             self._onsets_t.appendleft(-math.inf)  # which drops the newest
 
+    def _hold(self, t: float, false_s: float) -> None:
+        """The scores of the last `false_s` were false. If they ended the alarm, it resumes."""
+        if t - self._released_t <= false_s:
+            self.state = State.WARNING if self._why == DOZING else State.EMERGENCY
+        self._calm_s, self._released_t = 0.0, -math.inf
+        self._unsettle(math.inf)
+
     def _unsettle(self, lost_s: float) -> None:
-        most_s = self._memory_s
-        if self._saw_vibration:  # which may have raised it: only high scores beyond that earn it more time
-            most_s = min(most_s, max(0.0, self._high_s - LINE_SHOWS_S))
-        self._settling_s = min(self._settling_s + SETTLING_FACTOR * lost_s, SETTLING_FACTOR * most_s)
+        most_s = min(self._longest_settling_s, DOUBTFUL_SETTLING_S if self._is_doubtful() else math.inf)
+        self._settling_s = min(self._settling_s + SETTLING_FACTOR * lost_s, most_s)

@@ -5,12 +5,13 @@ Four small state machines do the work. This module passes events between them, a
 
 from collections.abc import Sequence
 
-from edge.alarm.caution import Caution
-from edge.alarm.dozing import DozingAlarm
-from edge.alarm.signal_status import Finding, SignalStatus
+from edge.alarm.caution import NO_HEAD_DISCARDS_S, Caution
+from edge.alarm.dozing import NOT_EEG_SHOWS_S, DozingAlarm
+from edge.alarm.signal_status import SignalStatus
 from edge.alarm.snooze import Snooze
 from edge.alarm.states import Decision, Sound, State
 from edge.alarm.timing import Timing
+from edge.signal.contact import Contact
 
 CALM = "no sign of dozing"
 BUILDING = "drowsiness has been building for minutes. Take a break."
@@ -55,12 +56,14 @@ class Policy:
         """The driver's button. It takes effect at the next decision."""
         self._pressed = True
 
-    def _doubt_recent_scores(self, t: float, finding: Finding, blind: bool) -> None:
-        if finding is Finding.NOT_EEG:
-            self._alarm.on_not_eeg(t)
-            self._caution.discard_recent_scores()
-        else:
+    def _doubt_recent_scores(self, t: float, finding: Contact, blind: bool) -> None:
+        if finding is Contact.VIBRATION:
             self._alarm.on_vibration(t, blind)
+        else:
+            self._alarm.on_not_eeg(t)
+            self._caution.discard_scores(
+                NO_HEAD_DISCARDS_S if finding is Contact.NO_HEAD else NOT_EEG_SHOWS_S
+            )
 
     def _take_press(self, t: float) -> None:
         self._pressed = False

@@ -5,7 +5,6 @@ A break in the link erases none of it. Bad news stands until new signal disprove
 
 from collections import deque
 from collections.abc import Sequence
-from enum import Enum, auto
 
 from edge.alarm.states import State
 from edge.alarm.timing import Timing
@@ -26,15 +25,6 @@ DEPLETED_S = 10.0  # with half or more of the electrodes unusable before that is
 
 SETTLING = "waiting for the signal to settle"
 SLOW_TO_SHOW = (Contact.NO_HEAD, Contact.TONE)  # these pass for good EEG for seconds
-
-
-class Finding(Enum):
-    """What the gate has just recognised. Each casts doubt on the scores before it."""
-
-    NOT_EEG = auto()
-    """The last usable electrode has proved to hold no EEG."""
-    VIBRATION = auto()
-    """Vibration has been recognised on some electrode."""
 
 
 class SignalStatus:
@@ -61,14 +51,17 @@ class SignalStatus:
         self._signal_s = 0.0  # a clock that stands still during a break
         self._blind_times_s: deque[float] = deque()
 
-    def on_hop(self, codes: bytes, usable: bool) -> Finding | None:
-        """`codes` holds each electrode's Contact."""
+    def on_hop(self, codes: bytes, usable: bool) -> Contact | None:
+        """`codes` holds each electrode's Contact. Returns a finding that casts doubt on the recent scores.
+
+        That is vibration on any electrode that was good, or no EEG on the last one that was.
+        """
         self._signal_s += self._hop_s
         finding = None if codes == self._codes else self._note_contacts(codes)
         if self._blind_times_s or not usable:
             self._update_patchy(usable)
         if not usable:
-            self._on_blind_hop(overdue=finding is Finding.NOT_EEG)
+            self._on_blind_hop(overdue=finding in SLOW_TO_SHOW)
             return finding
         if self._blind_s > 0:
             self._blind_s -= self._hop_s
@@ -83,7 +76,7 @@ class SignalStatus:
         self.state, self.reason = State.FAULT, reason
         self._good_s, self._blind_s = 0.0, max(self._blind_s, self._blind_limit_s)
 
-    def _note_contacts(self, codes: bytes) -> Finding | None:
+    def _note_contacts(self, codes: bytes) -> Contact | None:
         was_good = [now for before, now in zip(self._codes, codes, strict=True) if before == Contact.GOOD]
         good = codes.count(Contact.GOOD)
         self._codes = codes
@@ -91,16 +84,18 @@ class SignalStatus:
         self._blindness = describe_blindness(self.contacts)
         self.unused = describe_unused(self.contacts) if good else ""
         self._few_good = 2 * good <= len(codes)
-        if not good and any(code in SLOW_TO_SHOW for code in was_good):
-            return Finding.NOT_EEG
-        return Finding.VIBRATION if Contact.VIBRATION in was_good else None
+        doubtful = (Contact.VIBRATION,) if good else (*SLOW_TO_SHOW, Contact.VIBRATION)
+        return next((contact for contact in doubtful if contact in was_good), None)
 
     def _on_blind_hop(self, overdue: bool) -> None:
-        self._good_s = 0.0
+        self._good_s, most_s = 0.0, self._blind_limit_s + DISTRUST_S
         if overdue:
-            self._blind_s = max(self._blind_s, self._blind_limit_s)
-        if self._blindness or self.state is not State.FAULT:  # settling after a break earns no distrust
-            self._blind_s = min(self._blind_s + self._hop_s, self._blind_limit_s + DISTRUST_S)
+            self._blind_s = most_s
+        elif self._blindness or self.state is not State.FAULT:  # settling after a break earns no distrust
+            self._blind_s = min(self._blind_s + self._hop_s, most_s)
+        if self._blind_s == most_s:  # a lasting fault, not a patchy signal
+            self._blind_times_s.clear()
+            self.patchy = False
         self.reason = self._blindness or self.reason
         if self._blind_s >= self._blind_limit_s:
             self.state = State.FAULT

@@ -147,7 +147,7 @@ void rs_init(rs_frontend *frontend, const rs_plan *plan, rs_electrode *electrode
     }
     words = place_spectrum(plan, &frontend->axis_spectrum, words);
     for (int32_t a = 0; a < RS_AXES; a++, words += plan->window + plan->longest_hop) {
-        frontend->axes[a].recent = words;
+        frontend->axes[a].recent = memset(words, 0, (size_t)plan->window * sizeof *words);
         frontend->axes[a].raw = words + plan->window;
     }
     for (int32_t i = 0; i < count; i++, words += raw_length) {
@@ -180,10 +180,6 @@ void rs_restart(rs_frontend *frontend)
         electrode->primed = false;
         electrode->last_sway = electrode->envelope = electrode->jolt_hops_left = 0;
         electrode->contact = RS_SETTLING;
-    }
-    for (rs_axis *axis = frontend->axes; axis < frontend->axes + RS_AXES; axis++) {
-        memset(axis->recent, 0, (size_t)plan->window * sizeof(int32_t));
-        axis->latest = axis->moving_hops = 0;
     }
     frontend->slack = frontend->age = 0;
     frontend->sighted = false;

@@ -13,21 +13,24 @@
 #define WHITE_TILT (2 * RS_DB)
 #define NEARLY_WHITE_TILT (5 * RS_DB)
 #define ALPHA_PEAK (3 * RS_DB)
+#define SHOULDER RS_DB
 #define FAINT_DENSITY (-7 * RS_DB)
 #define LOUD_SWING (113 * RS_DB / 4)
 #define WHITE_SWING (8 * RS_DB)
 #define UNSETTLED_HOPS 12
-#define FEWEST_HOPS 22
+#define FEWEST_HOPS 16
 #define MOST_HOPS 32
 #define FIRST_CORRELATED_BIN 8
 #define CORRELATED_BINS 20
 #define UNCORRELATED 1280
 #define NO_HEAD_EVIDENCE 160
-#define MOST_EVIDENCE 192
+#define MOST_EVIDENCE 224
 #define MOST_SUSPECT_HOPS 1024
 #define STEP_CERTAIN 54
 #define STEP_LIKELY 7
 #define STEP_POSSIBLE 1
+#define STEP_UNSETTLED (-1)
+#define STEP_INCONCLUSIVE (-2)
 #define STEP_EEG_LIKE (-4)
 #define STEP_AFTER_JUMP (-16)
 
@@ -48,7 +51,8 @@ static inline int32_t running_mean(const rs_head_check *head, int32_t mean, int3
 static inline int32_t tolerance_of(const rs_head_check *head, rs_cross_channel others)
 {
     const int32_t hysteresis = !head->off_head ? 0 : head->hops < UNSETTLED_HOPS ? 3 : 1;
-    return RS_DB * (hysteresis + (others.uncorrelated || others.any_off_head));
+    const bool loud_and_unshared = head->mean_swing > LOUD_SWING && others.weakly_correlated;
+    return RS_DB * (hysteresis + (others.uncorrelated || others.any_off_head) + loud_and_unshared);
 }
 
 static inline int32_t evidence_step(rs_head_check *head, rs_cross_channel others)
@@ -64,14 +68,17 @@ static inline int32_t evidence_step(rs_head_check *head, rs_cross_channel others
     const bool white = nearly_white && tilt < 3 * (WHITE_TILT + tolerance);
     const bool faint = sum_of(slow) + sum_of(fast) < 6 * (FAINT_DENSITY + tolerance);
     const bool loud = head->mean_swing > LOUD_SWING - tolerance;
+    const int32_t middle_drop = slow[RS_THETA] - fast[0];
+    const bool shoulder = 2 * middle_drop > slow[RS_DELTA] - fast[2] + SHOULDER;
     head->featureless =
         stationary && rs_abs(2 * slow[RS_ALPHA] - slow[RS_THETA] - fast[0]) < ALPHA_PEAK + tolerance;
 
     if (white && (faint || loud || others.uncorrelated)) return STEP_CERTAIN;
     if (nearly_white && loud) return others.uncorrelated ? STEP_CERTAIN : STEP_LIKELY;
     if (others.any_floating && falling) return STEP_EEG_LIKE;
-    if (others.uncorrelated && others.any_off_head) return STEP_LIKELY;
-    if (white || others.uncorrelated) return STEP_POSSIBLE;
+    if (others.uncorrelated && !shoulder) return others.any_off_head ? STEP_LIKELY : STEP_POSSIBLE;
+    if (white) return STEP_POSSIBLE;
+    if (others.weakly_correlated && head->off_head) return STEP_INCONCLUSIVE;
     return others.weakly_correlated && head->featureless ? 0 : STEP_EEG_LIKE;
 }
 
@@ -109,6 +116,7 @@ bool rs_is_off_head(const rs_plan *plan, rs_electrode *electrode, rs_cross_chann
     if (frozen) step = STEP_LIKELY;
     else if (jumped) step = STEP_AFTER_JUMP;
     else if (head->hops < FEWEST_HOPS) step = rs_min(step, 0);
+    if (head->off_head && head->hops < UNSETTLED_HOPS) step = rs_max(step, STEP_UNSETTLED);
     head->evidence = rs_max(0, rs_min(MOST_EVIDENCE, head->evidence + step));
     head->suspect_hops = head->evidence ? rs_min(head->suspect_hops + 1, MOST_SUSPECT_HOPS) : 0;
     head->off_head = head->evidence >= NO_HEAD_EVIDENCE;

@@ -69,7 +69,7 @@ class Reference:
         self._features = Features(plan.spec, len(rows))
         self._features.restart()
         self._electrodes = [Electrode(plan) for _ in rows]
-        self._cross_channel = CrossChannel()
+        self._axes, self._cross_channel = [Axis(plan) for _ in range(AXES)], CrossChannel()
         self._checkpoints: list[list[int]] = []  # earlier baselines, the newest first
         self._checkpoint_age = 0
         self.restart()
@@ -77,7 +77,6 @@ class Reference:
     def restart(self) -> None:
         for electrode in self._electrodes:
             electrode.restart()
-        self._axes = [Axis(self._plan) for _ in range(AXES)]
         self._pending = np.zeros((len(self._rows) + AXES, 0), np.int64)
         self._slack = 0  # how far the newest sample leads the last resampled one, in 1/128,000 of a sample
         self._age = 0

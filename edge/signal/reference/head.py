@@ -25,25 +25,28 @@ FLAT_SPREAD = 4 * DB  # within the slow three bands, and within the fast three
 WHITE_TILT = 2 * DB
 NEARLY_WHITE_TILT = 5 * DB  # a Muse's open input has 4
 ALPHA_PEAK = 3 * DB  # twice alpha's height over its neighbours
+SHOULDER = DB  # EEG falls more from theta to low beta than in the other bands together; 1/f noise falls less
 FAINT_DENSITY = -7 * DB  # an amplifier's own noise
 LOUD_SWING = 113 * DB // 4  # of 20 µV of white noise; steady muscle stays under it
 WHITE_SWING = 8 * DB  # more swing than this over its density x its samples is hum, not noise
 
 # Of hops in the running means, since the last jump.
 UNSETTLED_HOPS = 12
-FEWEST_HOPS = 22  # before they can add evidence
+FEWEST_HOPS = 16  # before they can add evidence
 MOST_HOPS = 32
 
 FIRST_CORRELATED_BIN, CORRELATED_BINS = 8, 20  # of 256: from 4 to 14 Hz
 UNCORRELATED = 1280  # of 512 x CORRELATED_BINS: a correlation of 0.2
 
 NO_HEAD_EVIDENCE = 160
-MOST_EVIDENCE = 192
+MOST_EVIDENCE = 224
 MOST_SUSPECT_HOPS = 1024
 # What one hop adds to the evidence.
 STEP_CERTAIN = 54  # enough in 0.75 s
 STEP_LIKELY = 7  # in 6 s
 STEP_POSSIBLE = 1  # in 40 s
+STEP_UNSETTLED = -1  # the least, for an electrode on no head that has just been bumped: it must earn `good`
+STEP_INCONCLUSIVE = -2
 STEP_EEG_LIKE = -4
 STEP_AFTER_JUMP = -16
 
@@ -104,6 +107,8 @@ class HeadCheck:
             step = STEP_AFTER_JUMP
         elif self._hops < FEWEST_HOPS:
             step = min(step, 0)
+        if self.off_head and self._hops < UNSETTLED_HOPS:
+            step = max(step, STEP_UNSETTLED)
         self._evidence = max(0, min(MOST_EVIDENCE, self._evidence + step))
         self.suspect_hops = min(self.suspect_hops + 1, MOST_SUSPECT_HOPS) if self._evidence else 0
 
@@ -121,7 +126,8 @@ class HeadCheck:
     def _tolerance(self, others: CrossChannel) -> int:
         """Every limit widens once the verdict is in, so that it stands, and when the others suggest it."""
         hysteresis = 0 if not self.off_head else 3 if self._hops < UNSETTLED_HOPS else 1
-        return DB * (hysteresis + (others.uncorrelated or others.any_off_head))
+        loud_and_unshared = self._mean_swing > LOUD_SWING and others.weakly_correlated
+        return DB * (hysteresis + (others.uncorrelated or others.any_off_head) + loud_and_unshared)
 
     def _evidence_step(self, others: CrossChannel) -> int:
         slow, fast = self._means[:3], self._means[3:]
@@ -135,6 +141,8 @@ class HeadCheck:
         white = nearly_white and tilt < 3 * (WHITE_TILT + tolerance)
         faint = sum(self._means) < 6 * (FAINT_DENSITY + tolerance)
         loud = self._mean_swing > LOUD_SWING - tolerance
+        middle_drop = slow[1] - fast[0]
+        shoulder = 2 * middle_drop > slow[0] - fast[2] + SHOULDER
         self.featureless = stationary and abs(2 * slow[2] - slow[1] - fast[0]) < ALPHA_PEAK + tolerance
 
         if white and (faint or loud or others.uncorrelated):
@@ -143,10 +151,12 @@ class HeadCheck:
             return STEP_CERTAIN if others.uncorrelated else STEP_LIKELY
         if others.any_floating and falling:
             return STEP_EEG_LIKE  # a good electrode shares nothing with a floating one either
-        if others.uncorrelated and others.any_off_head:
-            return STEP_LIKELY
-        if white or others.uncorrelated:
+        if others.uncorrelated and not shoulder:
+            return STEP_LIKELY if others.any_off_head else STEP_POSSIBLE
+        if white:
             return STEP_POSSIBLE
+        if others.weakly_correlated and self.off_head:
+            return STEP_INCONCLUSIVE
         return 0 if others.weakly_correlated and self.featureless else STEP_EEG_LIKE
 
 
