@@ -33,11 +33,6 @@ def drive(vehicle: Vehicle) -> None:
     vehicle.restart()
 
 
-def _released_keys(trip: dict[str, Any]) -> dict[str, Any]:
-    """Earlier releases do not list the driver."""
-    return {key: value for key, value in trip.items() if key != "driver"}
-
-
 def change_version(
     vehicle: Vehicle, installer: str, wheels: str, untouched: Sequence[object], baselines: set[str]
 ) -> None:
@@ -50,8 +45,7 @@ def change_version(
     drive(vehicle)
     require(vehicle.digest(*kept) == files, "stored files changed")
     now = ended_trips(vehicle)
-    same = [_released_keys(trip) for trip in now[: len(trips)]] == list(map(_released_keys, trips))
-    require(same and now[-1]["alarms"], f"the trips {trips} became {now}")
+    require(now[: len(trips)] == trips and now[-1]["alarms"], f"the trips {trips} became {now}")
     require(stored_baselines(vehicle) >= baselines, "a baseline was lost")
 
 
