@@ -20,10 +20,10 @@ import numpy as np
 from edge import Monitor
 from edge.alarm.states import ALARMS
 from edge.model.folder import load_model
-from edge.scoring.episodes import count_false_alarms
+from edge.scoring.episodes import MICROSLEEP_LIMIT_S, count_false_alarms
 from edge.service.settings import Settings
 from edge.tools.calibrate.evidence import gather
-from edge.tools.calibrate.excerpts import CAUGHT_WITHIN_S, cut
+from edge.tools.calibrate.excerpts import cut
 from edge.tools.calibrate.verdict import judge, store
 from train.datasets import load_drives
 from train.datasets.weave import Pattern, paired, weave
@@ -62,7 +62,7 @@ def replay(drive, model, path, used):
             monitor = Monitor(woven.rate_hz, used, model, use=used, calibration=calibration)
             on_s = np.array([each.t for each in monitor.push(microvolts) if each.state in ALARMS])
             counts[f"caught, {start}"] += sum(
-                any((on_s > t) & (on_s <= t + CAUGHT_WITHIN_S)) for t in onsets_s
+                any((on_s > t) & (on_s <= t + MICROSLEEP_LIMIT_S)) for t in onsets_s
             )
             for label in woven.labels:
                 if label.kind == "alert" and not number:

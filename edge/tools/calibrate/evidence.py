@@ -15,10 +15,11 @@ from edge.model.calibration import Baseline, baseline_key, read_calibration, ver
 from edge.model.folder import load_model
 from edge.model.meter import ContactMeter
 from edge.monitor import Monitor
+from edge.scoring.episodes import MICROSLEEP_LIMIT_S
 from edge.service.settings import Settings
 from edge.signal.contact import Contact
 from edge.sources.source import Samples
-from edge.tools.calibrate.excerpts import CAUGHT_WITHIN_S, Closure, Excerpts
+from edge.tools.calibrate.excerpts import Closure, Excerpts
 from edge.tools.pages.eeg import FREQUENCIES_HZ, LEAST_POWER, WINDOW_S
 
 ALPHA_HZ = (7.5, 13.0)
@@ -139,7 +140,7 @@ def _try(closure: Closure, monitor: Monitor, rate_hz: float) -> Trial:
     scores = [decision.score for decision in decisions if decision.score is not None]
     onset_s = closure.onset / rate_hz
     delay_s = next((decision.t - onset_s for decision in decisions if decision.state in ALARMS), None)
-    usable = delay_s is not None or len(scores) * monitor.hop_s >= CAUGHT_WITHIN_S / 2
+    usable = delay_s is not None or len(scores) * monitor.hop_s >= MICROSLEEP_LIMIT_S / 2
     margin = _margin(scores, monitor.threshold) if usable else None
     return Trial(closure.start_s, closure.joined, usable, delay_s, margin)
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from edge.recordings.labels import Label
+from edge.scoring.episodes import MICROSLEEP_LIMIT_S
 from edge.sources.source import Samples
 from edge.tools.record.routine import CLOSED_S, OPENING_S
 
-CAUGHT_WITHIN_S = 6.0  # of a closure's start, as alarms are scored everywhere
 LEAD_S = 20.0
 LONGEST_REACTION_S = 2.0  # unlabelled time up to this long before a closure is played too
 MOST_OPEN_S, MOST_CLOSURES = 180.0, 12
@@ -46,7 +46,7 @@ def cut(
     opened = _open_spans(labels, closed)
     pieces = _pieces(closed) if opened else []
     leads = [_lead_in(opened, start_s) for start_s, _ in pieces]
-    trials = [(start_s, start_s + CAUGHT_WITHIN_S) for start_s, _ in pieces]
+    trials = [(start_s, start_s + MICROSLEEP_LIMIT_S) for start_s, _ in pieces]
     spans = {*opened, *trials, *(span for lead in leads for span in lead)}
     signal = _read(blocks, spans, rate_hz, len(electrodes))
 
@@ -95,7 +95,7 @@ def _pieces(closed: Sequence[Span]) -> list[Span]:
         (start_s + number * CLOSED_S, end_s)
         for number in range(MOST_CLOSURES)
         for start_s, end_s in closed
-        if not number or start_s + number * CLOSED_S + CAUGHT_WITHIN_S <= end_s
+        if not number or start_s + number * CLOSED_S + MICROSLEEP_LIMIT_S <= end_s
     ]
     return sorted(pieces[:MOST_CLOSURES])
 

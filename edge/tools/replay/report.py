@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from edge.alarm.states import ALARMS, State
 from edge.recordings.amplitude import is_sign_only, opening
 from edge.scoring.episodes import REPEAT_S
+from edge.service.protection import LIMITS
 from edge.tools.pages.alarms import alarm_section, label_spans
 from edge.tools.pages.chart import Chart, clock
 from edge.tools.pages.colours import LABEL_COLOURS, OUTCOME_COLOURS
@@ -49,6 +50,7 @@ def summary(replay: Replay, set_up: str) -> list[Row]:
     rows += _against_labels(replay)
     if is_sign_only(opening(replay.recording)):
         rows.append(("signal", SIGN_ONLY))
+    rows.append(("limits", LIMITS))
     return rows + [("notice", text) for text in replay.notices]
 
 

@@ -150,3 +150,8 @@ def test_run_sounds_the_alarm_from_a_brainflow_playback_of_real_eeg(start, share
     warning = next(line for line in live.lines if line["state"] == "warning")
     assert 30 < warning["t"] < 34 and warning["reason"].endswith("eyes closed")
     assert "\a" in live.errors
+
+
+def test_the_summary_promises_nothing_about_sleep(doze_file, capsys):
+    assert main(["replay", str(doze_file)]) == 0
+    assert "Do not count on it" in capsys.readouterr().out
