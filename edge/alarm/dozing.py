@@ -11,13 +11,15 @@ EMERGENCY_AFTER_S = 6.0  # Euro NCAP takes a driver for unresponsive after this 
 RETURNS = 3  # this many alarms...
 RETURNS_WITHIN_S = 60.0  # ...this close together are an emergency too
 
-# The model's running means drain while it is blind, so the first scores afterwards are too low. After twice
-# the blind time, or twice its time constant, any such mean is back within 15 % of where it would have been.
-SETTLING_FACTOR = 2.0
+# The model's running means drain while it is blind, so the first scores afterwards are too low. After three
+# times the blind time, any such mean is back within 11 % of where it would have been.
+SETTLING_FACTOR = 3.0
+SETTLING_TIME_CONSTANTS = 2.0  # at most, which fill 86 % of a mean that was empty
 DOUBTFUL_SETTLING_S = 3.0  # the most for an alarm that the fault itself may have raised
 
 # How long each trouble can pass for EEG, and so raise an alarm or end one, before the gate recognises it.
-ONSET_SHOWS_S = 1.5  # the step into any fault, and rough vibration
+SHAKING_SHOWS_S = 1.5
+FAULT_SHOWS_S = 4.0  # any fault: it must fill the window, and the step into it must ring out
 LINE_SHOWS_S = 10.0
 NOT_EEG_SHOWS_S = 20.0  # a tone, or noise from no head
 
@@ -34,7 +36,7 @@ class DozingAlarm:
         self.state: State | None = None
         """`warning`, `emergency`, or None."""
         self._hop_s, self._threshold = timing.hop_s, threshold
-        self._longest_settling_s = SETTLING_FACTOR * timing.memory_s
+        self._longest_settling_s = SETTLING_TIME_CONSTANTS * timing.memory_s
         self._onsets_t = deque([-math.inf] * RETURNS, maxlen=RETURNS)
         self._released_t = -math.inf  # when low scores ended the last alarm, if the driver has not answered
         # The rest describe the present alarm, or the last.
@@ -70,7 +72,7 @@ class DozingAlarm:
     def on_vibration(self, t: float, blind: bool) -> None:
         """When it recognises a line, the front end empties the running means, which took it for alpha."""
         first, self._saw_vibration = not self._saw_vibration, True
-        if blind and self._age_s(t) <= ONSET_SHOWS_S:
+        if blind and self._age_s(t) <= SHAKING_SHOWS_S:
             self._retract()
         elif (first or self._score_is_high) and not self._is_doubtful():
             self._hold(t, LINE_SHOWS_S)
@@ -92,7 +94,7 @@ class DozingAlarm:
 
     def _is_doubtful(self) -> bool:
         """Whether the trouble itself can account for its high scores. Bumps and lines mimic closed eyes."""
-        shows_s = LINE_SHOWS_S if self._saw_vibration else ONSET_SHOWS_S
+        shows_s = LINE_SHOWS_S if self._saw_vibration else FAULT_SHOWS_S
         return self._high_s <= shows_s and self._cause != ASLEEP
 
     def _begin(self, t: float) -> None:

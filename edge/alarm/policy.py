@@ -5,8 +5,8 @@ Four small state machines do the work. This module passes events between them, a
 
 from collections.abc import Sequence
 
-from edge.alarm.caution import NO_HEAD_DISCARDS_S, Caution
-from edge.alarm.dozing import NOT_EEG_SHOWS_S, DozingAlarm
+from edge.alarm.caution import Caution
+from edge.alarm.dozing import DozingAlarm
 from edge.alarm.signal_status import SignalStatus
 from edge.alarm.snooze import Snooze
 from edge.alarm.states import Decision, Sound, State
@@ -61,9 +61,7 @@ class Policy:
             self._alarm.on_vibration(t, blind)
         else:
             self._alarm.on_not_eeg(t)
-            self._caution.discard_scores(
-                NO_HEAD_DISCARDS_S if finding is Contact.NO_HEAD else NOT_EEG_SHOWS_S
-            )
+            self._caution.discard_recent_scores()
 
     def _take_press(self, t: float) -> None:
         self._pressed = False

@@ -15,6 +15,7 @@ FAULT_MARGIN_S = 2.0  # for the filters to ring out, and a link that sends in bu
 START_GRACE_S = 1.0  # an amplifier's start-up transient can take this much longer
 SIGHT_S = 1.0  # of unbroken good signal end a start or a fault...
 DISTRUST_S = 2.0  # ...and up to this much more after a bad signal, so that glimpses do not
+NOT_EEG_FAULT_S = 10.0  # at least, so that the gate can catch up with the other electrodes
 
 PATCHY_WITHIN_S = 60.0  # spells of blindness, each too short to be told, are judged over this long...
 PATCHY_S = 25.0  # ...and are a fault when they add up to more than this...
@@ -44,17 +45,19 @@ class SignalStatus:
         self._codes = bytes(self.contacts.values())
         self._blindness: str | None = None
         self._few_good = False
+        self._trusted: set[str] = set()  # good more recently than they were found to hold no EEG
         # Some faults show only once they fill the window.
         self._blind_limit_s = TOLD_WITHIN_S - FAULT_MARGIN_S - timing.window_s
         self._blind_s = -timing.window_s - START_GRACE_S
         self._good_s = self._depleted_s = 0.0
         self._signal_s = 0.0  # a clock that stands still during a break
+        self._earliest_recovery_s = 0.0
         self._blind_times_s: deque[float] = deque()
 
     def on_hop(self, codes: bytes, usable: bool) -> Contact | None:
         """`codes` holds each electrode's Contact. Returns a finding that casts doubt on the recent scores.
 
-        That is vibration on any electrode that was good, or no EEG on the last one that was.
+        That is vibration on any electrode that was good, or no EEG on one that was trusted while none is good.
         """
         self._signal_s += self._hop_s
         finding = None if codes == self._codes else self._note_contacts(codes)
@@ -77,20 +80,27 @@ class SignalStatus:
         self._good_s, self._blind_s = 0.0, max(self._blind_s, self._blind_limit_s)
 
     def _note_contacts(self, codes: bytes) -> Contact | None:
-        was_good = [now for before, now in zip(self._codes, codes, strict=True) if before == Contact.GOOD]
-        good = codes.count(Contact.GOOD)
+        before, good = self.contacts, codes.count(Contact.GOOD)
         self._codes = codes
-        self.contacts = dict(zip(self.contacts, map(Contact, codes), strict=True))
+        self.contacts = dict(zip(before, map(Contact, codes), strict=True))
         self._blindness = describe_blindness(self.contacts)
         self.unused = describe_unused(self.contacts) if good else ""
         self._few_good = 2 * good <= len(codes)
-        doubtful = (Contact.VIBRATION,) if good else (*SLOW_TO_SHOW, Contact.VIBRATION)
-        return next((contact for contact in doubtful if contact in was_good), None)
+        not_eeg = vibration = None
+        for name, contact in self.contacts.items():
+            if contact is Contact.GOOD:
+                self._trusted.add(name)
+            elif contact in SLOW_TO_SHOW and name in self._trusted:
+                self._trusted.remove(name)
+                not_eeg = None if good else contact
+            elif contact is Contact.VIBRATION and before[name] is Contact.GOOD:
+                vibration = contact
+        return not_eeg or vibration
 
     def _on_blind_hop(self, overdue: bool) -> None:
         self._good_s, most_s = 0.0, self._blind_limit_s + DISTRUST_S
         if overdue:
-            self._blind_s = most_s
+            self._blind_s, self._earliest_recovery_s = most_s, self._signal_s + NOT_EEG_FAULT_S
         elif self._blindness or self.state is not State.FAULT:  # settling after a break earns no distrust
             self._blind_s = min(self._blind_s + self._hop_s, most_s)
         if self._blind_s == most_s:  # a lasting fault, not a patchy signal
@@ -102,7 +112,10 @@ class SignalStatus:
 
     def _recover(self) -> None:
         self._good_s += self._hop_s
-        if self._good_s >= SIGHT_S and self._blind_s <= self._blind_limit_s - SIGHT_S:
+        trusted = (
+            self._blind_s <= self._blind_limit_s - SIGHT_S and self._signal_s >= self._earliest_recovery_s
+        )
+        if trusted and self._good_s >= SIGHT_S:
             # After a fault, trust comes back slowly: a relapse is told sooner.
             self._blind_s = self._blind_limit_s / 2 if self.state is State.FAULT else 0.0
             self.state = None

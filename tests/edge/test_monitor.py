@@ -133,7 +133,7 @@ def test_a_skip_is_a_fault_at_once_and_the_alarm_that_it_cut_short_resumes_and_s
     skipped = monitor.skip(4.9, "no data")
     assert (skipped.t, skipped.state, skipped.reason) == (pytest.approx(15), "fault", "no data")
     assert monitor.contact == {"O1": "settling"}
-    after = monitor.push(SimulatedDriver(electrodes=["O1"], seed=1).read(12)[0])
+    after = monitor.push(SimulatedDriver(electrodes=["O1"], seed=1).read(15)[0])
     assert states(after) == ["fault", "warning", "ok"] and after[0].t == pytest.approx(15.25)
     assert all(decision.score < monitor.threshold for decision in after[11:])
 

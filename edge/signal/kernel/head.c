@@ -13,7 +13,7 @@
 #define WHITE_TILT (2 * RS_DB)
 #define NEARLY_WHITE_TILT (5 * RS_DB)
 #define ALPHA_PEAK (3 * RS_DB)
-#define SHOULDER RS_DB
+#define SHOULDER (2 * RS_DB)
 #define FAINT_DENSITY (-7 * RS_DB)
 #define LOUD_SWING (113 * RS_DB / 4)
 #define WHITE_SWING (8 * RS_DB)
