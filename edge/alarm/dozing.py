@@ -14,7 +14,8 @@ RETURNS_WITHIN_S = 60.0  # ...this close together are an emergency too
 # The model's running means drain while it is blind, so the first scores afterwards are too low. After three
 # times the blind time, any such mean is back within 11 % of where it would have been.
 SETTLING_FACTOR = 3.0
-SETTLING_TIME_CONSTANTS = 2.0  # at most, which fill 86 % of a mean that was empty
+SETTLING_TIME_CONSTANTS = 2.0  # at most, which fill 86 % of a mean that was empty...
+LONGEST_SETTLING_S = 30.0  # ...and a driver who has woken is not made to hear it for longer than this
 DOUBTFUL_SETTLING_S = 3.0  # the most for an alarm that the fault itself may have raised
 
 # How long each trouble can pass for EEG, and so raise an alarm or end one, before the gate recognises it.
@@ -36,7 +37,7 @@ class DozingAlarm:
         self.state: State | None = None
         """`warning`, `emergency`, or None."""
         self._hop_s, self._threshold = timing.hop_s, threshold
-        self._longest_settling_s = SETTLING_TIME_CONSTANTS * timing.memory_s
+        self._longest_settling_s = min(SETTLING_TIME_CONSTANTS * timing.memory_s, LONGEST_SETTLING_S)
         self._onsets_t = deque([-math.inf] * RETURNS, maxlen=RETURNS)
         self._released_t = -math.inf  # when low scores ended the last alarm, if the driver has not answered
         # The rest describe the present alarm, or the last.

@@ -57,7 +57,7 @@ class SignalStatus:
     def on_hop(self, codes: bytes, usable: bool) -> Contact | None:
         """`codes` holds each electrode's Contact. Returns a finding that casts doubt on the recent scores.
 
-        That is vibration on any electrode that was good, or no EEG on one that was trusted while none is good.
+        That is vibration on any electrode that was good, or no EEG on a trusted one while none is good.
         """
         self._signal_s += self._hop_s
         finding = None if codes == self._codes else self._note_contacts(codes)

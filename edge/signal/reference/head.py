@@ -39,7 +39,7 @@ FIRST_CORRELATED_BIN, CORRELATED_BINS = 8, 20  # of 256: from 4 to 14 Hz
 UNCORRELATED = 1280  # of 512 x CORRELATED_BINS: a correlation of 0.2
 
 NO_HEAD_EVIDENCE = 160
-MOST_EVIDENCE = 224
+MOST_EVIDENCE = 200
 MOST_SUSPECT_HOPS = 1024
 # What one hop adds to the evidence.
 STEP_CERTAIN = 54  # enough in 0.75 s

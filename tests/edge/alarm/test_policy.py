@@ -214,5 +214,5 @@ def test_vibration_withdraws_only_an_alarm_that_it_may_have_raised(dozing_s, sta
     [(0.0, BLIND, "caution"), (0.0, NO_HEAD, "ok"), (HEAVY, NO_HEAD, "caution")],
 )
 def test_scores_from_what_proves_to_be_no_eeg_bring_no_caution_and_undo_none(before, fault, state):
-    story = Story((150, before), (18, DOZING), (10, fault), (30, 0.0), caution=0.025)
+    story = Story((150, before), (18, DOZING), (10, fault), (40, 0.0), caution=0.025)
     assert story.last.state == state
