@@ -15,7 +15,7 @@ FAULT_MARGIN_S = 2.0  # for the filters to ring out, and a link that sends in bu
 START_GRACE_S = 1.0  # an amplifier's start-up transient can take this much longer
 SIGHT_S = 1.0  # of unbroken good signal end a start or a fault...
 DISTRUST_S = 2.0  # ...and up to this much more after a bad signal, so that glimpses do not
-NOT_EEG_FAULT_S = 10.0  # at least, so that the gate can catch up with the other electrodes
+NOT_EEG_DISTRUST_S = 5.0  # or this much after no head or a tone, which the gate can lose for a moment
 
 PATCHY_WITHIN_S = 60.0  # spells of blindness, each too short to be told, are judged over this long...
 PATCHY_S = 25.0  # ...and are a fault when they add up to more than this...
@@ -100,12 +100,14 @@ class SignalStatus:
     def _on_blind_hop(self, overdue: bool) -> None:
         self._good_s, most_s = 0.0, self._blind_limit_s + DISTRUST_S
         if overdue:
-            self._blind_s, self._earliest_recovery_s = most_s, self._signal_s + NOT_EEG_FAULT_S
+            self._blind_s = most_s
         elif self._blindness or self.state is not State.FAULT:  # settling after a break earns no distrust
             self._blind_s = min(self._blind_s + self._hop_s, most_s)
         if self._blind_s == most_s:  # a lasting fault, not a patchy signal
             self._blind_times_s.clear()
             self.patchy = False
+        if any(contact in self._codes for contact in SLOW_TO_SHOW):
+            self._earliest_recovery_s = self._signal_s + NOT_EEG_DISTRUST_S
         self.reason = self._blindness or self.reason
         if self._blind_s >= self._blind_limit_s:
             self.state = State.FAULT

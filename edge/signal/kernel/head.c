@@ -7,6 +7,7 @@
 #define FROZEN_CHANGE (RS_DB / 5)
 #define SQUARE_WAVE_HOPS 14
 #define SPECTRUM_JUMP (20 * RS_DB)
+#define OFF_HEAD_JUMP (17 * RS_DB)
 #define TILT_JUMP (4 * RS_DB)
 #define STATIONARY_CHANGE (9 * RS_DB)
 #define FLAT_SPREAD (4 * RS_DB)
@@ -17,6 +18,7 @@
 #define FAINT_DENSITY (-7 * RS_DB)
 #define LOUD_SWING (113 * RS_DB / 4)
 #define WHITE_SWING (8 * RS_DB)
+#define RINGING_HOPS 8
 #define UNSETTLED_HOPS 12
 #define FEWEST_HOPS 16
 #define MOST_HOPS 32
@@ -24,14 +26,14 @@
 #define CORRELATED_BINS 20
 #define UNCORRELATED 1280
 #define NO_HEAD_EVIDENCE 160
-#define MOST_EVIDENCE 200
+#define MOST_EVIDENCE 216
 #define MOST_SUSPECT_HOPS 1024
 #define STEP_CERTAIN 54
 #define STEP_LIKELY 7
 #define STEP_POSSIBLE 1
-#define STEP_UNSETTLED (-1)
 #define STEP_INCONCLUSIVE (-2)
 #define STEP_EEG_LIKE (-4)
+#define STEP_BACK_ON_HEAD (-8)
 #define STEP_AFTER_JUMP (-16)
 
 static inline int32_t sum_of(const int32_t *three) { return three[0] + three[1] + three[2]; }
@@ -78,7 +80,7 @@ static inline int32_t evidence_step(rs_head_check *head, rs_cross_channel others
     if (others.any_floating && falling) return STEP_EEG_LIKE;
     if (others.uncorrelated && !shoulder) return others.any_off_head ? STEP_LIKELY : STEP_POSSIBLE;
     if (white) return STEP_POSSIBLE;
-    if (others.weakly_correlated && head->off_head) return STEP_INCONCLUSIVE;
+    if (head->off_head) return others.weakly_correlated ? STEP_INCONCLUSIVE : STEP_BACK_ON_HEAD;
     return others.weakly_correlated && head->featureless ? 0 : STEP_EEG_LIKE;
 }
 
@@ -102,7 +104,7 @@ bool rs_is_off_head(const rs_plan *plan, rs_electrode *electrode, rs_cross_chann
     change = change * 2 * rs_window_hops(plan) / (rs_window_hops(plan) + 8);
     const int32_t tilt = tilt_of(head->densities);
     const bool turned_white = tilt < 3 * WHITE_TILT && tilt_of(head->means) - tilt > 3 * TILT_JUMP;
-    const bool jumped = change > SPECTRUM_JUMP || turned_white;
+    const bool jumped = change > (head->off_head ? OFF_HEAD_JUMP : SPECTRUM_JUMP) || turned_white;
     const int32_t fast_density = sum_of(head->densities + RS_LOW_BETA) * 85 >> 8;
     const int32_t white_level = fast_density + rs_log2(plan, (uint64_t)plan->longest_hop) + WHITE_SWING;
     const int32_t swing = electrode->sign_only ? 0 : rs_min(electrode->swing_level, white_level);
@@ -116,7 +118,7 @@ bool rs_is_off_head(const rs_plan *plan, rs_electrode *electrode, rs_cross_chann
     if (frozen) step = STEP_LIKELY;
     else if (jumped) step = STEP_AFTER_JUMP;
     else if (head->hops < FEWEST_HOPS) step = rs_min(step, 0);
-    if (head->off_head && head->hops < UNSETTLED_HOPS) step = rs_max(step, STEP_UNSETTLED);
+    if (head->off_head && head->hops < RINGING_HOPS) step = rs_max(step, STEP_INCONCLUSIVE);
     head->evidence = rs_max(0, rs_min(MOST_EVIDENCE, head->evidence + step));
     head->suspect_hops = head->evidence ? rs_min(head->suspect_hops + 1, MOST_SUSPECT_HOPS) : 0;
     head->off_head = head->evidence >= NO_HEAD_EVIDENCE;

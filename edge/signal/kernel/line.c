@@ -21,6 +21,7 @@
 #define LARGE_DEVIATION (4 * RS_DB)
 #define GONE_DROP (6 * RS_DB)
 #define HELD_HOPS 80
+#define HELD_AFTER_BREAK_HOPS 6
 
 static inline int32_t overlap_of(const rs_plan *plan) { return rs_max(8, rs_window_hops(plan)); }
 
@@ -129,7 +130,11 @@ static inline bool is_steady(const rs_plan *plan, rs_line_tracker *line, int32_t
     return hops >= 2 * overlap && line->variance * overlap * overlap < 64 * STEADY_VARIANCE * hops;
 }
 
-void rs_unlock_line(rs_line_tracker *line) { line->hops = 0, line->locked = false; }
+void rs_unlock_line(rs_line_tracker *line)
+{
+    line->hops = 0, line->locked = false;
+    line->held_hops = rs_min(line->held_hops, HELD_AFTER_BREAK_HOPS);
+}
 
 void rs_coast_line(const rs_plan *plan, rs_line_tracker *line)
 {

@@ -20,6 +20,7 @@ FROZEN_CHANGE = DB // 5  # less change from hop to hop, in three of the four slo
 SQUARE_WAVE_HOPS = 14  # of even periods; the evidence then takes 6 s more, so a 9 s calibration signal passes
 SPECTRUM_JUMP = 20 * DB  # the bands' summed distance from their means: beyond this the means start again...
 TILT_JUMP = 4 * DB  # ...as they do when the spectrum turns white by this much at once
+OFF_HEAD_JUMP = 17 * DB  # lower, so that what is left of a bump is dropped from the means
 STATIONARY_CHANGE = 9 * DB  # that distance, on average, for noise
 FLAT_SPREAD = 4 * DB  # within the slow three bands, and within the fast three
 WHITE_TILT = 2 * DB
@@ -31,6 +32,7 @@ LOUD_SWING = 113 * DB // 4  # of 20 µV of white noise; steady muscle stays unde
 WHITE_SWING = 8 * DB  # more swing than this over its density x its samples is hum, not noise
 
 # Of hops in the running means, since the last jump.
+RINGING_HOPS = 8
 UNSETTLED_HOPS = 12
 FEWEST_HOPS = 16  # before they can add evidence
 MOST_HOPS = 32
@@ -39,15 +41,15 @@ FIRST_CORRELATED_BIN, CORRELATED_BINS = 8, 20  # of 256: from 4 to 14 Hz
 UNCORRELATED = 1280  # of 512 x CORRELATED_BINS: a correlation of 0.2
 
 NO_HEAD_EVIDENCE = 160
-MOST_EVIDENCE = 200
+MOST_EVIDENCE = 216
 MOST_SUSPECT_HOPS = 1024
 # What one hop adds to the evidence.
 STEP_CERTAIN = 54  # enough in 0.75 s
 STEP_LIKELY = 7  # in 6 s
 STEP_POSSIBLE = 1  # in 40 s
-STEP_UNSETTLED = -1  # the least, for an electrode on no head that has just been bumped: it must earn `good`
 STEP_INCONCLUSIVE = -2
 STEP_EEG_LIKE = -4
+STEP_BACK_ON_HEAD = -8
 STEP_AFTER_JUMP = -16
 
 
@@ -92,7 +94,7 @@ class HeadCheck:
         change = change * 2 * spec.window_hops // (spec.window_hops + 8)  # shorter windows vary more
         tilt = _tilt(densities)
         turned_white = tilt < 3 * WHITE_TILT and _tilt(self._means) - tilt > 3 * TILT_JUMP
-        jumped = change > SPECTRUM_JUMP or turned_white
+        jumped = change > (OFF_HEAD_JUMP if self.off_head else SPECTRUM_JUMP) or turned_white
         white_level = (sum(densities[3:]) * 85 >> 8) + spec.log2(plan.longest_hop) + WHITE_SWING
         swing = min(swing_level, white_level) if regular is None else 0
 
@@ -107,8 +109,8 @@ class HeadCheck:
             step = STEP_AFTER_JUMP
         elif self._hops < FEWEST_HOPS:
             step = min(step, 0)
-        if self.off_head and self._hops < UNSETTLED_HOPS:
-            step = max(step, STEP_UNSETTLED)
+        if self.off_head and self._hops < RINGING_HOPS:  # a bump is no proof of a head
+            step = max(step, STEP_INCONCLUSIVE)
         self._evidence = max(0, min(MOST_EVIDENCE, self._evidence + step))
         self.suspect_hops = min(self.suspect_hops + 1, MOST_SUSPECT_HOPS) if self._evidence else 0
 
@@ -155,8 +157,8 @@ class HeadCheck:
             return STEP_LIKELY if others.any_off_head else STEP_POSSIBLE
         if white:
             return STEP_POSSIBLE
-        if others.weakly_correlated and self.off_head:
-            return STEP_INCONCLUSIVE
+        if self.off_head:
+            return STEP_INCONCLUSIVE if others.weakly_correlated else STEP_BACK_ON_HEAD
         return 0 if others.weakly_correlated and self.featureless else STEP_EEG_LIKE
 
 

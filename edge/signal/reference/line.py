@@ -32,6 +32,7 @@ LARGE_DEVIATION = 4 * DB  # ...and so does this, always
 
 HELD_HOPS = 80  # a line that is lost is taken to be there for this long...
 GONE_DROP = 6 * DB  # ...unless its level falls by this
+HELD_AFTER_BREAK_HOPS = 6  # without its peak
 
 
 class LineTracker:
@@ -47,8 +48,9 @@ class LineTracker:
         """Above 0 while a line is known to be there."""
 
     def unlock(self) -> None:
-        """After a break the phase is unknown. A known line is still taken to be there."""
+        """After a break the phase is unknown. A known line is taken to be there while its peak is."""
         self._hops, self._locked = 0, False
+        self.held_hops = min(self.held_hops, HELD_AFTER_BREAK_HOPS)
 
     def coast(self) -> None:
         """The window is unusable."""
