@@ -39,10 +39,10 @@ class DozingAlarm:
         self._hop_s, self._threshold = timing.hop_s, threshold
         self._longest_settling_s = min(SETTLING_TIME_CONSTANTS * timing.memory_s, LONGEST_SETTLING_S)
         self._onsets_t = deque([-math.inf] * RETURNS, maxlen=RETURNS)
-        self._released_t = -math.inf  # when low scores ended the last alarm, if the driver has not answered
+        self._released_t = -math.inf  # when low scores ended the last alarm
         # The rest describe the present alarm, or the last.
         self._why = self._cause = ""
-        self._score_is_high = self._saw_vibration = False
+        self._score_is_high = self._saw_vibration = self._answered = False
         self._high_s = self._calm_s = self._settling_s = 0.0
 
     @property
@@ -86,7 +86,7 @@ class DozingAlarm:
 
     def on_answer(self, in_fault: bool) -> None:
         """The driver has pressed the button, so the alarm is no longer kept up for want of scores."""
-        self._settling_s, self._released_t = 0.0, -math.inf
+        self._settling_s, self._answered = 0.0, True
         if in_fault:
             self.state = None
 
@@ -102,7 +102,8 @@ class DozingAlarm:
         self._onsets_t.append(t)
         returning = t - self._onsets_t[0] <= RETURNS_WITHIN_S
         self.state, self._why = (State.EMERGENCY, RETURNING) if returning else (State.WARNING, DOZING)
-        self._cause, self._saw_vibration, self._released_t = "", False, -math.inf
+        self._cause, self._released_t = "", -math.inf
+        self._saw_vibration = self._answered = False
         self._high_s = self._settling_s = 0.0
 
     def _retract(self) -> None:
@@ -113,7 +114,7 @@ class DozingAlarm:
 
     def _hold(self, t: float, false_s: float) -> None:
         """The scores of the last `false_s` were false. If they ended the alarm, it resumes."""
-        if t - self._released_t <= false_s:
+        if t - self._released_t <= false_s and not self._answered:
             self.state = State.WARNING if self._why == DOZING else State.EMERGENCY
         self._calm_s, self._released_t = 0.0, -math.inf
         self._unsettle(math.inf)

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from itertools import groupby
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from edge.recordings import open_recording
 from edge.simulation import STORY, Episode, SimulatedDriver
 
 UNICORN = ["Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"]
+RELEASED = Path(__file__).parent / "model/frozen/model-v2-shipped"
 ALARMS = {"warning", "emergency"}
 
 
@@ -136,6 +138,58 @@ def test_a_skip_is_a_fault_at_once_and_the_alarm_that_it_cut_short_resumes_and_s
     after = monitor.push(SimulatedDriver(electrodes=["O1"], seed=1).read(15)[0])
     assert states(after) == ["fault", "warning", "ok"] and after[0].t == pytest.approx(15.25)
     assert all(decision.score < monitor.threshold for decision in after[11:])
+
+
+def with_breaks(monitor, microvolts, rate_hz, every_s):
+    """1.5 s is lost at the end of each period."""
+    decisions = []
+    for start in range(0, microvolts.shape[1], every_s * rate_hz):
+        decisions += monitor.push(microvolts[:, start : start + int((every_s - 1.5) * rate_hz)])
+        decisions.append(monitor.skip(1.5, "no data"))
+    return decisions
+
+
+@pytest.mark.parametrize("every_s", [8, 15, 30])
+@pytest.mark.parametrize("kind", ["hiss", "floating", "unworn", "tone"])
+def test_what_was_no_head_is_never_ok_again_however_often_the_link_breaks(kind, every_s):
+    microvolts = SimulatedDriver([Episode(kind, 0, 300)], electrodes=["O1", "O2"]).read(300)
+    decisions = with_breaks(Monitor(250, ["O1", "O2"]), microvolts, 250, every_s)
+    told_t = next(decision.t for decision in decisions if "no usable electrode" in decision.reason)
+    assert told_t < 120 and {decision.state for decision in decisions if decision.t >= told_t} == {"fault"}
+
+
+@pytest.fixture(scope="module")
+def wake_then_sleep(shared):
+    """Two minutes awake, then five of deep sleep from the same night."""
+    recording = open_recording(shared / "data/sleep-ucddb/ucddb002.edf")
+    microvolts = recording.read()
+    return np.hstack([microvolts[:, : 120 * 128], microvolts[:, 1000 * 128 : 1300 * 128]])
+
+
+@pytest.mark.parametrize("model", [None, RELEASED], ids=["shipped", "released"])
+@pytest.mark.parametrize("trouble", [5, 15, 60, "line"])
+def test_neither_breaks_nor_a_line_leave_a_real_sleeper_in_silence(wake_then_sleep, model, trouble):
+    before, after = np.hsplit(wake_then_sleep, [240 * 128])
+    untroubled, monitor = (Monitor(128, ["C3"], model, use=["C3"]) for _ in range(2))
+    assert set(states(untroubled.push(wake_then_sleep)[4 * 220 :])) == {"emergency"}
+    monitor.push(before)
+    if trouble == "line":
+        decisions = monitor.push(after + 60 * np.sin(2 * np.pi * 11 * np.arange(after.shape[1]) / 128))
+    else:
+        decisions = with_breaks(monitor, after, 128, trouble)
+    assert {decision.sound for decision in decisions} == {"emergency"}
+
+
+@pytest.mark.parametrize(
+    ("size_uv", "live", "state"),
+    [(2000, None, "fault"), (3200, True, "fault"), (3200, None, "ok"), (2000, False, "ok")],
+)
+@pytest.mark.filterwarnings("ignore:.*only the sign")
+def test_a_two_level_signal_is_a_fault_unless_it_is_known_to_be_a_recording(size_uv, live, state):
+    eeg = SimulatedDriver(electrodes=["Oz"]).read(12)[0]
+    signs = np.sign(eeg - np.convolve(eeg, np.ones(125) / 125, "same"))[100:-100]
+    last = Monitor(250, ["Oz"], live=live).push(size_uv * signs)[-1]
+    assert (last.state, "railed" in last.reason) == (state, state == "fault")
 
 
 def test_higher_sensitivity_alarms_sooner():

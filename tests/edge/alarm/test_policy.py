@@ -216,3 +216,77 @@ def test_vibration_withdraws_only_an_alarm_that_it_may_have_raised(dozing_s, sta
 def test_scores_from_what_proves_to_be_no_eeg_bring_no_caution_and_undo_none(before, fault, state):
     story = Story((150, before), (18, DOZING), (10, fault), (40, 0.0), caution=0.025)
     assert story.last.state == state
+
+
+def _alarm_ends_t(story):
+    return max(t for t, decision in story.decisions.items() if decision.sound in ("warning", "emergency"))
+
+
+@pytest.mark.parametrize(
+    ("blind_s", "memory_s", "held_s"), [(1, 15, 3), (4, 15, 12), (4, 2, 4), (5, 4, 8), (5.5, 0, 0)]
+)
+def test_after_blindness_low_scores_end_an_alarm_only_once_they_have_settled(blind_s, memory_s, held_s):
+    story = Story((10, DOZING), (blind_s, BLIND), (40, AWAKE), memory_s=memory_s)
+    assert _alarm_ends_t(story) == 15 + blind_s + held_s + 2
+
+
+@pytest.mark.parametrize("fault", [[(60, BLIND)], [(60, CUT), (2, SETTLING)], [(60, NO_HEAD)]])
+def test_an_alarm_that_a_fault_cut_short_resumes_and_ends_within_half_a_minute(fault):
+    story = Story((30, DOZING), *fault, (60, AWAKE), memory_s=100)
+    assert [state for _, state in story.changes()[3:]] == ["emergency", "fault", "emergency", "ok"]
+    assert [sound for _, sound in story.changes("sound")[2:]] == ["emergency", "silent"]
+    assert story.changes()[-1][0] - story.changes()[-2][0] <= 32
+
+
+def test_a_press_shows_that_the_driver_is_awake_so_nothing_resumes_and_nothing_is_held():
+    assert Story((30, DOZING), (20, BLIND), (5, AWAKE), presses=[50]).changes()[-2][1] == "fault"
+    assert Story((30, DOZING), (20, BLIND), (9, AWAKE), presses=[60]).changes()[-1] == (62.25, "ok")
+
+
+@pytest.mark.parametrize("finding", [VIBRATION, NO_HEAD])
+def test_an_alarm_that_false_scores_ended_resumes_when_they_are_found_out(finding):
+    sleeper = [(30, DOZING), (6, AWAKE), (0.25, finding), (10, AWAKE)]
+    assert Story(*sleeper).last.state == "emergency"
+    assert Story(*sleeper, presses=[36]).last.state == "ok"
+
+
+def test_an_alarm_that_a_line_may_have_raised_is_not_held_for_long():
+    assert _alarm_ends_t(Story((8, DOZING), (0.25, VIBRATION), (40, AWAKE))) <= 13.25 + 5
+
+
+def test_a_withdrawn_alarm_does_not_count_towards_three_in_a_minute():
+    false_alarm = [(3, DOZING), (1, NO_HEAD), (8, AWAKE)]
+    assert Story(*false_alarm * 2, (1, DOZING)).last.state == "warning"
+
+
+def test_a_break_does_not_erase_that_the_signal_was_patchy():
+    patchy = [(3.5, BLIND), (3.5, AWAKE)]
+    story = Story(*patchy * 6, (1, CUT), (2, SETTLING), (4, AWAKE), *patchy, (1, BLIND))
+    assert "dropping out" in story.last.reason
+
+
+FAULTS = st.lists(
+    st.tuples(st.integers(1, 60), st.sampled_from([BLIND, SETTLING, CUT, VIBRATION, NO_HEAD, None])),
+    max_size=20,
+)
+
+
+@given(FAULTS, st.sampled_from([2, 8, 15]))
+def test_whatever_comes_and_goes_a_sleeper_whose_running_mean_drains_is_never_left_in_silence(
+    faults, memory_s
+):
+    stretches, mean = [(30, DOZING)], 1.0
+    for hops, fault in faults:
+        for _ in range(hops):
+            if fault != CUT:
+                mean += ((fault is None) - mean) * HOP_S / memory_s
+            stretches.append((HOP_S, fault or 0.6 * mean))
+    story = Story(*stretches, memory_s=memory_s)
+    assert {decision.sound for t, decision in story.decisions.items() if t > 12} == {"emergency"}
+
+
+@given(FAULTS, st.sampled_from([AWAKE, DOZING]))
+def test_whatever_came_before_good_signal_ends_the_fault_and_then_the_alarm(faults, score):
+    stretches = [(hops * HOP_S, fault or score) for hops, fault in faults]
+    story = Story(*stretches, (40, AWAKE), caution=1)
+    assert story.decisions[story.last.t - 30].state != "fault" and story.last.state == "ok"

@@ -132,6 +132,6 @@ def _drive(seconds, *events, rate_hz=250, declared_hz=None, seed=0):
     return Drive(np.array([time_s for time_s, _ in made]), [pair[1] for pair in made], headset.openings)
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def drive():
     return _drive

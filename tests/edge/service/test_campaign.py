@@ -1,8 +1,9 @@
-"""Seeded faults of link and signal. None may leave the state at ok past its limit.
+"""Seeded faults of link and signal: alone, on top of each other, and on top of closed eyes and sleep.
 
-CI runs 500. The whole campaign, which prints how soon each kind was told:
+`Promises` holds what must stand for every sequence. The whole campaign, which also prints how soon each kind
+of fault was told:
 
-    CAMPAIGN_FAULTS=10000 pytest -s tests/edge/service/test_campaign.py -k every_fault
+    CAMPAIGN_FAULTS=10000 pytest -s tests/edge/service/test_campaign.py -k no_drive
 """
 
 import os
@@ -10,71 +11,190 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from edge.simulation import Episode
 
 FAULTS, FAULTS_A_DRIVE = int(os.environ.get("CAMPAIGN_FAULTS", 500)), 50
-LIMITS_S = {
+TOLD_WITHIN_S = {
     **dict.fromkeys(["silent", "deaf", "unplugged", "crashing", "blocked", "held"], 2),
     **dict.fromkeys(["flat", "railed", "loose", "mains", "filler", "lost", "movement", "trickling"], 10),
-    **dict.fromkeys(["square", "loop", "wheel", "rough"], 20),
-    "tone": 30,
-    **dict.fromkeys(["hiss", "floating", "unworn", "patchy"], 60),
+    **dict.fromkeys(["square", "rough"], 10),
+    **dict.fromkeys(["loop", "wheel", "tone"], 20),
+    **dict.fromkeys(["hiss", "floating"], 30),
+    **dict.fromkeys(["unworn", "patchy"], 60),
 }
-RECOVERY_LIMITS_S = {
-    **dict.fromkeys(LIMITS_S, 8),
-    **dict.fromkeys(["square", "hiss", "floating", "unworn", "patchy", "wheel"], 15),
-    "tone": 30,  # a faint one that stops is taken for a lost line, for 20 s
+CLEARS_WITHIN_S = {
+    **dict.fromkeys(TOLD_WITHIN_S, 8),
+    **dict.fromkeys(["hiss", "floating", "unworn", "patchy", "wheel", "tone"], 15),
+    "deaf": 12,  # however brief, it lasts until the source is opened again
 }
-PASS_FOR_ALPHA = ("tone", "square", "wheel")  # for their first seconds
-PAUSE_S = 12
+KINDS, DOZES = list(TOLD_WITHIN_S), ["eyes_closed", "asleep"]
+# The limit of docs/gate.md: no single window tells these from EEG, so they are scored until they show.
+LOOK_LIKE_EEG = ("hiss", "floating", "unworn", "tone", "loop", "wheel", "rough")
+LINGERS_S = 3  # a fault is in the window and the filters this long after it ends
+HELD_S = 32  # the longest that an alarm waits for settled scores
+WAKE_S = 60  # at the start of a drive, and after each doze
 RATES_HZ = (250, 125, 200, 256, 128, 100, 500, 250, 160, 1000)
-ALARMS = {"warning", "emergency"}
+ALARMS = ("warning", "emergency")
+
+
+def clearing_times_s(faults):
+    """How much good signal must follow each. One that interrupts another's recovery inherits its time."""
+    needs_s = {}
+    for fault in sorted(faults, key=lambda fault: fault.end_s):
+        inherited_s = [need_s for other, need_s in needs_s.items() if other.end_s + need_s > fault.start_s]
+        needs_s[fault] = max([CLEARS_WITHIN_S[fault.kind], *inherited_s])
+    return needs_s
+
+
+class Promises:
+    """Plays one drive. Each mask has an entry for each decision."""
+
+    def __init__(self, drive, faults, dozes, seed):
+        self.faults, self.dozes, self.clearing_s = faults, dozes, clearing_times_s(faults)
+        self.disguised = [fault for fault in faults if fault.kind in LOOK_LIKE_EEG]
+        events = [fault for fault in faults if fault.kind != "patchy"]
+        for fault in set(faults) - set(events):
+            events += [("railed", start_s, 2) for start_s in np.arange(fault.start_s, fault.end_s - 2, 7)]
+        seconds = max(event.end_s for event in faults + dozes) + WAKE_S
+        headset = {"rate_hz": RATES_HZ[seed % len(RATES_HZ)], "seed": seed}
+        trip = drive(seconds, *dozes, *events, **headset)
+        self.without_faults = drive(seconds, *dozes, **headset) if dozes else None
+        self.t, self.decisions = trip.times_s, trip.decisions
+        self.states = np.array([decision.state for decision in trip.decisions])
+        self.calm, self.alarm = np.isin(self.states, ["ok", "caution"]), np.isin(self.states, ALARMS)
+        self.in_fault, self.patchy = self.states == "fault", self.reason_has("dropping out")
+        self.urgent = np.array([decision.sound in ALARMS for decision in trip.decisions])
+
+    def broken(self):
+        """As (what, when)."""
+        checks = self.faults_are_told(), self.faults_clear(), self.sleepers_hear_it(), self.nothing_is_false()
+        return [(what, round(self.t[mask][0], 2)) for check in checks for what, mask in check if mask.any()]
+
+    def faults_are_told(self):
+        for fault in self.faults:
+            lasting, alone_s = self.during([fault]), self.alone_s(fault)
+            overdue = alone_s > TOLD_WITHIN_S[fault.kind] + 0.25
+            if fault.kind == "wheel":
+                yield "a line is not cancelled", overdue & ~self.calm & ~self.during(self.dozes, WAKE_S)
+                continue
+            yield f"{fault.kind} is missed", overdue & self.calm
+            if fault.kind != "patchy":
+                told = self.in_fault & ~self.patchy
+                told &= np.maximum.accumulate(told & (alone_s > 0))
+                unseen = self.until_cleared(set(self.disguised) - {fault})
+                yield f"{fault.kind} is forgotten", lasting & self.calm & self.since(told, unseen)
+
+    def faults_clear(self):
+        excused = self.until_cleared(self.faults) | self.patchy & self.during(self.faults, 15)
+        # Alpha that stays very regular, or that takes the place of a line, is taken for that line.
+        closures = [doze for doze in self.dozes if doze.kind == "eyes_closed"]
+        excused |= self.reason_has("vibration") & self.during(closures, 30)
+        yield "a fault does not clear", self.in_fault & ~excused
+
+    def sleepers_hear_it(self):
+        """Once a fault has met an alarm, it sounds for as long as it would have without any."""
+        unseen = self.during([fault for fault in self.disguised if fault.kind != "rough"], LINGERS_S)
+        just_before = self.during([Episode("", fault.start_s - 0.5, 0.5) for fault in self.faults])
+        met = self.alarm & just_before & ~self.until_cleared(self.faults)
+        for doze in self.dozes:
+            dozing = self.during([doze], -2)  # it fades before it ends
+            heard = np.maximum.accumulate(dozing & met) & self.urgent
+            silent = dozing & self.calm & self.since(heard, unseen & ~self.in_fault)
+            silent[silent] = [
+                self.without_faults.states(t - 10, t + 2) <= set(ALARMS) for t in self.t[silent]
+            ]
+            yield "a sleeper is left in silence", silent
+
+    def nothing_is_false(self):
+        awake = ~self.during(self.dozes, WAKE_S + HELD_S)
+        begins = self.urgent & ~np.roll(self.urgent, 1)
+        yield "a false alarm", begins & awake & ~self.during(self.disguised, LINGERS_S)
+        crowded = [fault for fault in self.faults if not self.alone_s(fault)[self.during([fault])].all()]
+        excused = self.until_cleared(self.faults) | self.until_cleared(crowded, HELD_S)
+        yield "a false alarm outlasts its cause", self.alarm & awake & ~excused
+        yield "a false caution", (self.states == "caution") & (not self.dozes)
+
+    def delays_s(self):
+        """For each fault that nothing disturbed before it was told."""
+        for fault in self.faults:
+            told = self.in_fault & self.during([fault])
+            if told.any() and self.alone_s(fault)[self.during([fault]) & (self.t <= self.t[told][0])].all():
+                yield fault.kind, self.t[told][0] - fault.start_s
+
+    def during(self, episodes, more_s=0):
+        mask = np.zeros(len(self.t), bool)
+        for episode in episodes:
+            mask[slice(*np.searchsorted(self.t, [episode.start_s, episode.end_s + more_s]))] = True
+        return mask
+
+    def until_cleared(self, faults, more_s=0):
+        longer = [Episode("", fault.start_s, fault.duration_s + self.clearing_s[fault]) for fault in faults]
+        return self.during(longer, more_s)
+
+    def alone_s(self, fault):
+        """For how long it has been the only trouble."""
+        return self.t - self.latest_t(~self.during([fault]) | self.until_cleared(set(self.faults) - {fault}))
+
+    def since(self, event, other):
+        """Where `event` has held more recently than `other`."""
+        return self.latest_t(event) > self.latest_t(other)
+
+    def latest_t(self, mask):
+        return np.maximum.accumulate(np.where(mask, self.t, 0))
+
+    def reason_has(self, words):
+        return np.array([words in decision.reason for decision in self.decisions])
 
 
 def plan(seed):
-    random = np.random.default_rng(seed)
-    faults, start_s = [], PAUSE_S
-    for kind in map(str, random.choice(list(LIMITS_S), FAULTS_A_DRIVE)):
-        faults.append(Episode(kind, start_s, LIMITS_S[kind] + random.uniform(0.5, 4)))
-        start_s = faults[-1].end_s + RECOVERY_LIMITS_S[kind] + random.uniform(0.1, 1)
-    return faults, start_s
+    """Scenes of one long fault and up to three brief ones. On every third drive the driver dozes in each."""
+    random, drowsy = np.random.default_rng(seed), seed % 3 == 2
+    faults, dozes, now_s = [], [], WAKE_S
+    while len(faults) < FAULTS_A_DRIVE:
+        kind, *others = map(str, random.choice(KINDS, random.choice([1, 1, 2, 3, 4])))
+        start_s = now_s + drowsy * random.uniform(0, 30)
+        long = Episode(kind, start_s, TOLD_WITHIN_S[kind] + random.uniform(0.5, 4) + 10 * len(others))
+        brief = [Episode(other, *random.uniform((start_s, 0.3), (long.end_s + 5, 4))) for other in others]
+        cleared_s = max(fault.end_s + need_s for fault, need_s in clearing_times_s([long, *brief]).items())
+        end_s = cleared_s + random.uniform(0.1, 1)
+        if drowsy:
+            dozes.append(Episode(str(random.choice(DOZES)), now_s, end_s + 10 - now_s))
+            end_s = dozes[-1].end_s + WAKE_S
+        faults, now_s = [*faults, long, *brief], end_s
+    return faults, dozes
 
 
-def events_of(fault):
-    if fault.kind == "patchy":
-        return [("railed", start_s, 2) for start_s in np.arange(fault.start_s, fault.end_s - 2, 7)]
-    return [fault]
-
-
-def failings(trip, fault):
-    past_limit = trip.states(fault.start_s + LIMITS_S[fault.kind], fault.end_s - 0.01)
-    recovered_s = fault.end_s + RECOVERY_LIMITS_S[fault.kind]
-    if past_limit != ({"ok"} if fault.kind == "wheel" else {"fault"}):  # a wheel's line is cancelled
-        yield "missed"
-    if trip.at(recovered_s).state != "ok":
-        yield "stuck"
-    told_s = fault.start_s + 3 * (fault.kind == "rough")  # it can raise a moment's alarm until it shows
-    if fault.kind not in PASS_FOR_ALPHA and trip.states(told_s, recovered_s) & ALARMS:
-        yield "alarmed"
-
-
-@pytest.mark.filterwarnings("ignore:.*only the sign")
-def test_every_fault_is_told_in_time_raises_no_alarm_and_clears(drive):
-    failed, delays_s = [], defaultdict(list)
+@pytest.mark.slow
+def test_no_drive_of_the_campaign_breaks_a_promise(drive):
+    broken, delays_s = [], defaultdict(list)
     for seed in range(FAULTS // FAULTS_A_DRIVE):
-        faults, seconds = plan(seed)
-        events = [event for fault in faults for event in events_of(fault)]
-        trip = drive(seconds, *events, rate_hz=RATES_HZ[seed % len(RATES_HZ)], seed=seed)
-        told_s = np.append(trip.times_s[[each.state == "fault" for each in trip.decisions]], np.inf)
-        for fault in faults:
-            failed += [(how, seed, *fault[:2]) for how in failings(trip, fault)]
-            delays_s[fault.kind].append(told_s[np.searchsorted(told_s, fault.start_s)] - fault.start_s)
+        promises = Promises(drive, *plan(seed), seed)
+        broken += [(seed, *breach) for breach in promises.broken()]
+        for kind, delay_s in promises.delays_s():
+            delays_s[kind].append(delay_s)
     for kind, delays in sorted(delays_s.items()):
-        if kind != "wheel":
-            soon = np.mean(np.array(delays) <= 10)
-            print(f"{kind:10} {len(delays):4}: {soon:4.0%} within 10 s, all within {max(delays):.1f} s")
-    assert not failed, failed
+        soon = np.mean(np.array(delays) <= 10)
+        print(f"{kind:10} {len(delays):4}: {soon:4.0%} within 10 s, all within {max(delays):.1f} s")
+    assert not broken, broken
+
+
+def episodes(kinds, earliest_s):
+    quarters = st.integers(1, 160).map(lambda count: count / 4)
+    starts_s = quarters.map(lambda t: earliest_s + t)
+    return st.tuples(st.sampled_from(kinds), starts_s, quarters).map(lambda fields: Episode(*fields))
+
+
+@settings(max_examples=25)
+@given(
+    faults=st.lists(episodes(KINDS, WAKE_S + 20), min_size=2, max_size=5, unique=True),
+    doze=st.sampled_from([None, *DOZES]),
+    seed=st.integers(0, 8),
+)
+def test_no_heap_of_faults_breaks_a_promise(drive, faults, doze, seed):
+    assert not Promises(drive, faults, [Episode(doze, WAKE_S, 120)] if doze else [], seed).broken()
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,15 @@ def test_a_floating_input_is_told_within_ten_seconds(shared):
     assert {(each.state, "no head" in each.reason) for each in decisions if each.t >= 18} == {("fault", True)}
 
 
+@pytest.mark.parametrize("hum_uv", [0, 50, 200])
+@pytest.mark.parametrize("seed", range(8))
+def test_two_floating_inputs_are_told_within_ten_seconds_whatever_their_hum(seed, hum_uv):
+    random, t = np.random.default_rng(seed), np.arange(10 * 256) / 256
+    eeg = SimulatedDriver(rate_hz=256, electrodes=NAMES[:2], seed=seed).read(12)
+    noise = random.normal(0, random.uniform(20, 35), (2, t.size)) + hum_uv * np.sin(2 * np.pi * 50 * t)
+    assert Monitor(256, NAMES[:2]).push(np.hstack([eeg, eeg[:, -1:] + noise]))[-1].state == "fault"
+
+
 def test_a_muses_real_open_input_is_no_head(shared, hops_of):
     open_input = np.loadtxt(shared / "formats/muselsl.csv", delimiter=",", skiprows=1, usecols=5)
     assert hops_of(np.r_[open_input, -open_input[::-1]], 256).contacts[-1, 0] == Contact.NO_HEAD
@@ -70,8 +79,12 @@ def test_noise_is_not_saved_as_the_drivers_baseline(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "file", ["awake/SC4012.edf", "awake/SC4021.edf", "sleep-ucddb/ucddb012.edf", "dd-sign/04M_2_O1_O2.edf"]
+    "file",
+    [
+        *("awake/SC4012.edf", "awake/SC4021.edf", "sleep-ucddb/ucddb012.edf", "dd-sign/04M_2_O1_O2.edf"),
+        *("eyelids/L02.edf", "sleep-headband/DL100_night13.edf"),
+    ],
 )
-def test_real_eeg_that_muscle_makes_white_is_still_a_head(shared, hops_of, file):
+def test_real_eeg_that_is_white_with_muscle_or_uncorrelated_is_still_a_head(shared, hops_of, file):
     recording = open_recording(shared / "data" / file)
     assert Contact.NO_HEAD not in hops_of(recording.read(), recording.rate_hz).contacts

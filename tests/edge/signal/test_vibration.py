@@ -51,6 +51,14 @@ def test_a_line_leaves_nothing_in_the_baseline(spec):
     assert baselines[1] == pytest.approx(baselines[0], abs=2**24 / 2)
 
 
+def test_a_line_a_minute_into_the_drive_keeps_the_baseline_of_the_first_half_minute(spec):
+    frontend, weights = make_frontend(Plan(spec, 250), range(3)), []
+    for second in np.hsplit((EEG + 40 * np.sin(2 * np.pi * 11 * T) * (T > 56))[:, : 68 * 250], 68):
+        frontend.push(second)
+        weights.append(frontend.baseline()[-1])
+    assert weights[25] < min(weights[56:]) < weights[45]
+
+
 def test_running_means_start_again_when_a_line_is_recognised():
     frontend = make_frontend(Plan(make_spec([constant(ONE).recent(ONE // 16).emit()], ["age"]), 250), [0])
     ages = [record[0] for record in frontend.push(EEG + 40 * np.sin(2 * np.pi * 11 * T) * (T > 20))]
