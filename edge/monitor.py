@@ -130,7 +130,7 @@ class Monitor:
         return self._policy.on_link_lost(self._t, reason)
 
     def acknowledge(self) -> None:
-        """The driver's button. It quietens the next decisions' `sound` for a while, and never their state."""
+        """The driver's button. It quietens `sound` for a while, but ends no alarm that scores support."""
         self._policy.acknowledge()
 
     def save_calibration(self, path: str | Path) -> None:

@@ -21,7 +21,7 @@ DOUBTFUL_SETTLING_S = 3.0  # the most for an alarm that the fault itself may hav
 # How long each trouble can pass for EEG, and so raise an alarm or end one, before the gate recognises it.
 SHAKING_SHOWS_S = 1.5
 FAULT_SHOWS_S = 4.0  # any fault: it must fill the window, and the step into it must ring out
-LINE_SHOWS_S = 10.0
+INTERFERENCE_SHOWS_S = 10.0  # a line, or noise on some of the electrodes
 NOT_EEG_SHOWS_S = 20.0  # a tone, or noise from no head
 
 DOZING = "signs of dozing"
@@ -42,8 +42,8 @@ class DozingAlarm:
         self._released_t = -math.inf  # when low scores ended the last alarm
         # The rest describe the present alarm, or the last.
         self._why = self._cause = ""
-        self._score_is_high = self._saw_vibration = self._answered = False
-        self._high_s = self._calm_s = self._settling_s = 0.0
+        self._score_is_high = self._saw_interference = self._answered = False
+        self._high_s = self._high_s_when_held = self._calm_s = self._settling_s = 0.0
 
     @property
     def reason(self) -> str:
@@ -70,13 +70,13 @@ class DozingAlarm:
         if self._score_is_high and self._age_s(t) >= EMERGENCY_AFTER_S:
             self.state, self._why = State.EMERGENCY, LASTING
 
-    def on_vibration(self, t: float, blind: bool) -> None:
-        """When it recognises a line, the front end empties the running means, which took it for alpha."""
-        first, self._saw_vibration = not self._saw_vibration, True
+    def on_interference(self, t: float, blind: bool) -> None:
+        """Vibration, or a bad electrode among good ones, has been spoiling the running means."""
+        self._saw_interference = True
         if blind and self._age_s(t) <= SHAKING_SHOWS_S:
             self._retract()
-        elif (first or self._score_is_high) and not self._is_doubtful():
-            self._hold(t, LINE_SHOWS_S)
+        elif self._high_s > self._high_s_when_held and not self._is_doubtful():  # flicker must not renew it
+            self._hold(t, INTERFERENCE_SHOWS_S)
 
     def on_not_eeg(self, t: float) -> None:
         if self._age_s(t) <= NOT_EEG_SHOWS_S:
@@ -95,7 +95,7 @@ class DozingAlarm:
 
     def _is_doubtful(self) -> bool:
         """Whether the trouble itself can account for its high scores. Bumps and lines mimic closed eyes."""
-        shows_s = LINE_SHOWS_S if self._saw_vibration else FAULT_SHOWS_S
+        shows_s = INTERFERENCE_SHOWS_S if self._saw_interference else FAULT_SHOWS_S
         return self._high_s <= shows_s and self._cause != ASLEEP
 
     def _begin(self, t: float) -> None:
@@ -103,8 +103,8 @@ class DozingAlarm:
         returning = t - self._onsets_t[0] <= RETURNS_WITHIN_S
         self.state, self._why = (State.EMERGENCY, RETURNING) if returning else (State.WARNING, DOZING)
         self._cause, self._released_t = "", -math.inf
-        self._saw_vibration = self._answered = False
-        self._high_s = self._settling_s = 0.0
+        self._saw_interference = self._answered = False
+        self._high_s = self._high_s_when_held = self._settling_s = 0.0
 
     def _retract(self) -> None:
         """It was false, so it does not count towards the three in a minute either."""
@@ -116,7 +116,7 @@ class DozingAlarm:
         """The scores of the last `false_s` were false. If they ended the alarm, it resumes."""
         if t - self._released_t <= false_s and not self._answered:
             self.state = State.WARNING if self._why == DOZING else State.EMERGENCY
-        self._calm_s, self._released_t = 0.0, -math.inf
+        self._calm_s, self._released_t, self._high_s_when_held = 0.0, -math.inf, self._high_s
         self._unsettle(math.inf)
 
     def _unsettle(self, lost_s: float) -> None:

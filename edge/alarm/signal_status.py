@@ -57,7 +57,7 @@ class SignalStatus:
     def on_hop(self, codes: bytes, usable: bool) -> Contact | None:
         """`codes` holds each electrode's Contact. Returns a finding that casts doubt on the recent scores.
 
-        That is vibration on any electrode that was good, or no EEG on a trusted one while none is good.
+        That is vibration, a tone or no head, on an electrode whose signal has been scored.
         """
         self._signal_s += self._hop_s
         finding = None if codes == self._codes else self._note_contacts(codes)
@@ -92,7 +92,7 @@ class SignalStatus:
                 self._trusted.add(name)
             elif contact in SLOW_TO_SHOW and name in self._trusted:
                 self._trusted.remove(name)
-                not_eeg = None if good else contact
+                not_eeg = contact
             elif contact is Contact.VIBRATION and before[name] is Contact.GOOD:
                 vibration = contact
         return not_eeg or vibration

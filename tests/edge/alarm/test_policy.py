@@ -290,3 +290,7 @@ def test_whatever_came_before_good_signal_ends_the_fault_and_then_the_alarm(faul
     stretches = [(hops * HOP_S, fault or score) for hops, fault in faults]
     story = Story(*stretches, (40, AWAKE), caution=1)
     assert story.decisions[story.last.t - 30].state != "fault" and story.last.state == "ok"
+
+
+def test_vibration_that_flickers_does_not_keep_a_woken_driver_in_alarm():
+    assert Story((30, DOZING), *[(0.25, VIBRATION), (5, AWAKE)] * 10).last.state == "ok"

@@ -23,7 +23,8 @@ TOLD_WITHIN_S = {
     **dict.fromkeys(["square", "rough"], 10),
     **dict.fromkeys(["loop", "wheel", "tone"], 20),
     **dict.fromkeys(["hiss", "floating"], 30),
-    **dict.fromkeys(["unworn", "patchy"], 60),
+    "patchy": 60,
+    "unworn": 70,  # usually 40 s; real EEG comes too near this rule for it to be any quicker
 }
 CLEARS_WITHIN_S = {
     **dict.fromkeys(TOLD_WITHIN_S, 8),
@@ -101,7 +102,7 @@ class Promises:
         met = self.alarm & just_before & ~self.until_cleared(self.faults)
         for doze in self.dozes:
             dozing = self.during([doze], -2)  # it fades before it ends
-            heard = np.maximum.accumulate(dozing & met) & self.urgent
+            heard = np.maximum.accumulate(dozing & met) & self.urgent & (met | self.in_fault)
             silent = dozing & self.calm & self.since(heard, unseen & ~self.in_fault)
             silent[silent] = [
                 self.without_faults.states(t - 10, t + 2) <= set(ALARMS) for t in self.t[silent]
@@ -204,6 +205,14 @@ def test_with_one_electrode_spoiled_the_others_still_catch_a_doze(drive, kind):
     trip = drive(50, (kind, 15, 40, ["Oz"]), ("eyes_closed", 40, 10))
     assert trip.states(12, 40) == {"ok"}
     assert "warning" in trip.states(40)
+
+
+@pytest.mark.parametrize("kind", ["flat", "railed", "loose", "lost", "movement", "hiss", "floating", "wheel"])
+def test_an_electrode_that_comes_and_goes_does_not_leave_a_sleeper_in_silence(drive, kind):
+    faults = [(kind, start_s, 12, ["Oz"]) for start_s in range(110, 200, 25)]
+    trip, shows_s = drive(210, ("asleep", WAKE_S, 160), *faults), 11 * (kind in LOOK_LIKE_EEG)
+    for _, start_s, *_ in faults:
+        assert trip.states(start_s + shows_s, start_s + 25) <= set(ALARMS)
 
 
 @pytest.mark.parametrize("seed", range(3))
