@@ -114,7 +114,9 @@ class Promises:
         begins = self.urgent & ~np.roll(self.urgent, 1)
         yield "a false alarm", begins & awake & ~self.during(self.disguised, LINGERS_S)
         crowded = [fault for fault in self.faults if not self.alone_s(fault)[self.during([fault])].all()]
-        excused = self.until_cleared(self.faults) | self.until_cleared(crowded, HELD_S)
+        # A fault that finds an alarm sounding cannot know that it is false.
+        holding = [fault for fault in self.faults if self.urgent[np.searchsorted(self.t, fault.start_s) - 1]]
+        excused = self.until_cleared(self.faults) | self.until_cleared(crowded + holding, HELD_S)
         yield "a false alarm outlasts its cause", self.alarm & awake & ~excused
         yield "a false caution", (self.states == "caution") & (not self.dozes)
 

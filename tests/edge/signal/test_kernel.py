@@ -139,6 +139,7 @@ def test_they_agree_on_what_survives_each_break(spec):
         ("formats/brainflow-muse.csv", 11),
     ],
 )
+@pytest.mark.slow
 def test_they_agree_on_real_eeg(shared, spec, file, seconds):
     recording = open_recording(shared / file)
     signal = recording.read(recording.electrodes[-2:])[:, : int(seconds * recording.rate_hz)]
@@ -158,6 +159,7 @@ def test_the_kernel_is_strict_c99(tmp_path):
     assert not {"malloc", "calloc", "free"} & set(needed.stdout.split())
 
 
+@pytest.mark.slow
 def test_the_sanitizers_find_nothing(tmp_path):
     """Runs the property test above again, on a kernel built with them."""
     copy = tmp_path / "edge"
