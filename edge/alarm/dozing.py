@@ -16,11 +16,11 @@ RETURNS_WITHIN_S = 60.0  # ...this close together are an emergency too
 SETTLING_FACTOR = 3.0
 SETTLING_TIME_CONSTANTS = 2.0  # at most, which fill 86 % of a mean that was empty...
 LONGEST_SETTLING_S = 30.0  # ...and a driver who has woken is not made to hear it for longer than this
-DOUBTFUL_SETTLING_S = 3.0  # the most for an alarm that the fault itself may have raised
+DOUBTFUL_SETTLING_S = 3.0  # the most for an alarm that interference may have raised
 
 # How long each trouble can pass for EEG, and so raise an alarm or end one, before the gate recognises it.
 SHAKING_SHOWS_S = 1.5
-FAULT_SHOWS_S = 4.0  # any fault: it must fill the window, and the step into it must ring out
+DEAD_INPUT_SHOWS_S = 4.0  # it must fill the window, and the step into it must ring out
 INTERFERENCE_SHOWS_S = 10.0  # a line, or noise on some of the electrodes
 NOT_EEG_SHOWS_S = 20.0  # a tone, or noise from no head
 
@@ -84,6 +84,9 @@ class DozingAlarm:
         else:
             self._hold(t, NOT_EEG_SHOWS_S)
 
+    def on_dead_input(self, t: float) -> None:
+        self._resume_if_released(t, DEAD_INPUT_SHOWS_S - RELEASE_S)
+
     def on_answer(self, in_fault: bool) -> None:
         """The driver has pressed the button, so the alarm is no longer kept up for want of scores."""
         self._settling_s, self._answered = 0.0, True
@@ -94,9 +97,8 @@ class DozingAlarm:
         return t - self._onsets_t[-1]
 
     def _is_doubtful(self) -> bool:
-        """Whether the trouble itself can account for its high scores. Bumps and lines mimic closed eyes."""
-        shows_s = INTERFERENCE_SHOWS_S if self._saw_interference else FAULT_SHOWS_S
-        return self._high_s <= shows_s and self._cause != ASLEEP
+        """Whether interference can account for its high scores. A line mimics closed eyes, not sleep."""
+        return self._saw_interference and self._high_s <= INTERFERENCE_SHOWS_S and self._cause != ASLEEP
 
     def _begin(self, t: float) -> None:
         self._onsets_t.append(t)
@@ -113,11 +115,15 @@ class DozingAlarm:
             self._onsets_t.appendleft(-math.inf)  # which drops the newest
 
     def _hold(self, t: float, false_s: float) -> None:
-        """The scores of the last `false_s` were false. If they ended the alarm, it resumes."""
-        if t - self._released_t <= false_s and not self._answered:
-            self.state = State.WARNING if self._why == DOZING else State.EMERGENCY
-        self._calm_s, self._released_t, self._high_s_when_held = 0.0, -math.inf, self._high_s
+        """The scores of the last `false_s` were false, and the running means will take long to recover."""
+        self._resume_if_released(t, false_s)
+        self._high_s_when_held = self._high_s
         self._unsettle(math.inf)
+
+    def _resume_if_released(self, t: float, within_s: float) -> None:
+        if t - self._released_t <= within_s and not self._answered:
+            self.state = State.WARNING if self._why == DOZING else State.EMERGENCY
+        self._calm_s, self._released_t = 0.0, -math.inf
 
     def _unsettle(self, lost_s: float) -> None:
         most_s = min(self._longest_settling_s, DOUBTFUL_SETTLING_S if self._is_doubtful() else math.inf)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from edge.alarm.caution import Caution
 from edge.alarm.dozing import DozingAlarm
-from edge.alarm.signal_status import SignalStatus
+from edge.alarm.signal_status import DEAD_INPUT, SignalStatus
 from edge.alarm.snooze import Snooze
 from edge.alarm.states import Decision, Sound, State
 from edge.alarm.timing import Timing
@@ -58,7 +58,9 @@ class Policy:
         self._pressed = True
 
     def _doubt_recent_scores(self, t: float, finding: Contact, blind: bool) -> None:
-        if blind and finding is not Contact.VIBRATION:
+        if finding in DEAD_INPUT:
+            self._alarm.on_dead_input(t)
+        elif blind and finding is not Contact.VIBRATION:
             self._alarm.on_not_eeg(t)
             self._caution.discard_recent_scores()
         else:

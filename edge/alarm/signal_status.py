@@ -26,6 +26,7 @@ DEPLETED_S = 10.0  # with half or more of the electrodes unusable before that is
 
 SETTLING = "waiting for the signal to settle"
 SLOW_TO_SHOW = (Contact.NO_HEAD, Contact.TONE)  # these pass for good EEG for seconds
+DEAD_INPUT = (Contact.FLAT, Contact.MAINS, Contact.FILLER)  # and these until they fill the window
 
 
 class SignalStatus:
@@ -57,7 +58,7 @@ class SignalStatus:
     def on_hop(self, codes: bytes, usable: bool) -> Contact | None:
         """`codes` holds each electrode's Contact. Returns a finding that casts doubt on the recent scores.
 
-        That is vibration, a tone or no head, on an electrode whose signal has been scored.
+        That is a contact that takes time to show, on an electrode whose signal has been scored.
         """
         self._signal_s += self._hop_s
         finding = None if codes == self._codes else self._note_contacts(codes)
@@ -86,16 +87,18 @@ class SignalStatus:
         self._blindness = describe_blindness(self.contacts)
         self.unused = describe_unused(self.contacts) if good else ""
         self._few_good = 2 * good <= len(codes)
-        not_eeg = vibration = None
+        not_eeg = vibration = dead = None
         for name, contact in self.contacts.items():
             if contact is Contact.GOOD:
                 self._trusted.add(name)
             elif contact in SLOW_TO_SHOW and name in self._trusted:
                 self._trusted.remove(name)
                 not_eeg = contact
-            elif contact is Contact.VIBRATION and before[name] is Contact.GOOD:
+            elif contact is Contact.VIBRATION and before[name] not in (Contact.VIBRATION, Contact.SETTLING):
                 vibration = contact
-        return not_eeg or vibration
+            elif contact in DEAD_INPUT and before[name] is Contact.GOOD and not good:
+                dead = contact
+        return not_eeg or vibration or dead
 
     def _on_blind_hop(self, overdue: bool) -> None:
         self._good_s, most_s = 0.0, self._blind_limit_s + DISTRUST_S

@@ -166,7 +166,8 @@ static rs_contact judge_signal(const rs_plan *plan, const rs_tally *window, cons
 
     if (total_level > plan->movement_level) return loose ? RS_LOOSE : RS_MOVEMENT;
     if (electrode->swing_level > rs_max(plan->hum_level, rhythm_level + hum_margin)) return RS_MAINS;
-    if (rhythm_level < plan->flat_level || bare) return RS_FLAT;
+    if (rhythm_level < plan->flat_level) return RS_FLAT;
+    if (bare) return RS_VIBRATION;
     if (is_stuck(plan, window)) return newest->still == newest->count ? RS_FLAT : RS_FILLER;
     if (loose) return RS_LOOSE;
     if (restless || ringing) return RS_MOVEMENT;

@@ -120,6 +120,7 @@ bool rs_is_off_head(const rs_plan *plan, rs_electrode *electrode, rs_cross_chann
     else if (head->hops < FEWEST_HOPS) step = rs_min(step, 0);
     if (head->off_head && head->hops < RINGING_HOPS) step = rs_max(step, STEP_INCONCLUSIVE);
     head->evidence = rs_max(0, rs_min(MOST_EVIDENCE, head->evidence + step));
+    if (head->evidence >= NO_HEAD_EVIDENCE && !head->off_head) head->evidence = MOST_EVIDENCE;
     head->suspect_hops = head->evidence ? rs_min(head->suspect_hops + 1, MOST_SUSPECT_HOPS) : 0;
     head->off_head = head->evidence >= NO_HEAD_EVIDENCE;
     return head->off_head;

@@ -179,8 +179,10 @@ def _judge_signal(spec: FeatureSpec, window: Sequence[Tally], spectrum: Spectrum
         spec.hum_level, rhythm_level + (white_margin if white else spec.hum_margin)
     ):
         return Contact.MAINS
-    if rhythm_level < spec.flat_level or bare:
+    if rhythm_level < spec.flat_level:
         return Contact.FLAT
+    if bare:
+        return Contact.VIBRATION
     if _is_stuck(spec, window):
         return Contact.FLAT if window[-1].still == window[-1].length else Contact.FILLER
     if noisy:

@@ -111,6 +111,8 @@ class HeadCheck:
             step = min(step, 0)
         if self.off_head and self._hops < RINGING_HOPS:  # a bump is no proof of a head
             step = max(step, STEP_INCONCLUSIVE)
+        if not self.off_head and self._evidence + step >= NO_HEAD_EVIDENCE:
+            step = MOST_EVIDENCE  # a fresh verdict is as hard to overturn as an old one
         self._evidence = max(0, min(MOST_EVIDENCE, self._evidence + step))
         self.suspect_hops = min(self.suspect_hops + 1, MOST_SUSPECT_HOPS) if self._evidence else 0
 

@@ -294,3 +294,8 @@ def test_whatever_came_before_good_signal_ends_the_fault_and_then_the_alarm(faul
 
 def test_vibration_that_flickers_does_not_keep_a_woken_driver_in_alarm():
     assert Story((30, DOZING), *[(0.25, VIBRATION), (5, AWAKE)] * 10).last.state == "ok"
+
+
+@pytest.mark.parametrize(("calm_s", "state"), [(3, "emergency"), (5, "ok")])
+def test_an_alarm_that_ended_while_a_dead_input_filled_the_window_resumes(calm_s, state):
+    assert Story((10, DOZING), (calm_s, AWAKE), (1, BLIND)).last.state == state

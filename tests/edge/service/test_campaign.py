@@ -33,7 +33,8 @@ CLEARS_WITHIN_S = {
 }
 KINDS, DOZES = list(TOLD_WITHIN_S), ["eyes_closed", "asleep"]
 # The limit of docs/gate.md: no single window tells these from EEG, so they are scored until they show.
-LOOK_LIKE_EEG = ("hiss", "floating", "unworn", "tone", "loop", "wheel", "rough")
+NOISES = ("hiss", "floating", "unworn")
+LOOK_LIKE_EEG = (*NOISES, "tone", "loop", "wheel", "rough")
 LINGERS_S = 3  # a fault is in the window and the filters this long after it ends
 HELD_S = 32  # the longest that an alarm waits for settled scores
 WAKE_S = 60  # at the start of a drive, and after each doze
@@ -68,6 +69,7 @@ class Promises:
         self.calm, self.alarm = np.isin(self.states, ["ok", "caution"]), np.isin(self.states, ALARMS)
         self.in_fault, self.patchy = self.states == "fault", self.reason_has("dropping out")
         self.urgent = np.array([decision.sound in ALARMS for decision in trip.decisions])
+        self.meeting_an_alarm = [fault for fault in faults if trip.at(fault.start_s).sound in ALARMS]
 
     def broken(self):
         """As (what, when)."""
@@ -75,15 +77,17 @@ class Promises:
         return [(what, round(self.t[mask][0], 2)) for check in checks for what, mask in check if mask.any()]
 
     def faults_are_told(self):
+        no_head = self.reason_has("no head")
         for fault in self.faults:
             lasting, alone_s = self.during([fault]), self.alone_s(fault)
             overdue = alone_s > TOLD_WITHIN_S[fault.kind] + 0.25
             if fault.kind == "wheel":
-                yield "a line is not cancelled", overdue & ~self.calm & ~self.during(self.dozes, WAKE_S)
+                awake = ~self.during(self.dozes, WAKE_S) & (fault not in self.meeting_an_alarm)
+                yield "a line is not cancelled", overdue & ~self.calm & awake
                 continue
             yield f"{fault.kind} is missed", overdue & self.calm
             if fault.kind != "patchy":
-                told = self.in_fault & ~self.patchy
+                told = self.in_fault & (no_head if fault.kind in NOISES else ~self.patchy)
                 told &= np.maximum.accumulate(told & (alone_s > 0))
                 unseen = self.until_cleared(set(self.disguised) - {fault})
                 yield f"{fault.kind} is forgotten", lasting & self.calm & self.since(told, unseen)
@@ -114,9 +118,8 @@ class Promises:
         begins = self.urgent & ~np.roll(self.urgent, 1)
         yield "a false alarm", begins & awake & ~self.during(self.disguised, LINGERS_S)
         crowded = [fault for fault in self.faults if not self.alone_s(fault)[self.during([fault])].all()]
-        # A fault that finds an alarm sounding cannot know that it is false.
-        holding = [fault for fault in self.faults if self.urgent[np.searchsorted(self.t, fault.start_s) - 1]]
-        excused = self.until_cleared(self.faults) | self.until_cleared(crowded + holding, HELD_S)
+        holding = crowded + self.meeting_an_alarm  # which cannot know that the alarm is false
+        excused = self.until_cleared(self.faults) | self.until_cleared(holding, HELD_S)
         yield "a false alarm outlasts its cause", self.alarm & awake & ~excused
         yield "a false caution", (self.states == "caution") & (not self.dozes)
 
