@@ -21,7 +21,7 @@
 #define LARGE_DEVIATION (4 * RS_DB)
 #define GONE_DROP (6 * RS_DB)
 #define HELD_HOPS 80
-#define HELD_AFTER_BREAK_HOPS 6
+#define HELD_AFTER_BREAK_HOPS 2
 
 static inline int32_t overlap_of(const rs_plan *plan) { return rs_max(8, rs_window_hops(plan)); }
 

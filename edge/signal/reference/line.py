@@ -32,7 +32,7 @@ LARGE_DEVIATION = 4 * DB  # ...and so does this, always
 
 HELD_HOPS = 80  # a line that is lost is taken to be there for this long...
 GONE_DROP = 6 * DB  # ...unless its level falls by this
-HELD_AFTER_BREAK_HOPS = 6  # without its peak
+HELD_AFTER_BREAK_HOPS = 2  # without its peak
 
 
 class LineTracker:

@@ -34,7 +34,7 @@ CLEARS_WITHIN_S = {
 KINDS, DOZES = list(TOLD_WITHIN_S), ["eyes_closed", "asleep"]
 # The limit of docs/gate.md: no single window tells these from EEG, so they are scored until they show.
 NOISES = ("hiss", "floating", "unworn")
-LOOK_LIKE_EEG = (*NOISES, "tone", "loop", "wheel", "rough")
+LOOK_LIKE_EEG = (*NOISES, "tone", "loop", "wheel", "rough", "trickling")
 LINGERS_S = 3  # a fault is in the window and the filters this long after it ends
 HELD_S = 32  # the longest that an alarm waits for settled scores
 WAKE_S = 60  # at the start of a drive, and after each doze

@@ -120,3 +120,11 @@ def test_a_real_headsets_own_accelerometer_blinds_no_hop(shared, file):
     assert np.isfinite(acceleration).mean() > 0.9
     pairs = zip(felt.push(microvolts, acceleration), unfelt.push(microvolts), strict=True)
     assert all((one.score is None) == (other.score is None) for one, other in pairs)
+
+
+def test_a_known_line_raises_no_alarm_after_a_break():
+    shaken, monitor = EEG + 40 * np.sin(2 * np.pi * 11 * T), Monitor(250, NAMES)
+    monitor.push(shaken[:, : 30 * 250])
+    monitor.skip(1.3, "no data")
+    after = monitor.push(shaken[:, int(31.3 * 250) : 60 * 250])
+    assert states(after, 0, 60) == {"fault", "ok"} and states(after, 42, 60) == {"ok"}
