@@ -116,7 +116,9 @@ class Promises:
     def nothing_is_false(self):
         awake = ~self.during(self.dozes, WAKE_S + HELD_S)
         begins = self.urgent & ~np.roll(self.urgent, 1)
-        yield "a false alarm", begins & awake & ~self.during(self.disguised, LINGERS_S)
+        # What was scored stays in the running means. A window that holds a square wave's end is scored too.
+        scored = [fault for fault in self.faults if fault.kind in (*LOOK_LIKE_EEG, "square")]
+        yield "a false alarm", begins & awake & ~self.until_cleared(scored)
         crowded = [fault for fault in self.faults if not self.alone_s(fault)[self.during([fault])].all()]
         holding = crowded + self.meeting_an_alarm  # which cannot know that the alarm is false
         excused = self.until_cleared(self.faults) | self.until_cleared(holding, HELD_S)
