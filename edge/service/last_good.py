@@ -9,7 +9,8 @@ from pathlib import Path
 from edge.background import Background
 from edge.errors import InputError
 from edge.files import OWNER_ONLY, make_private_folder, write_whole
-from edge.service.settings import SYSTEM_FILE, DamagedSettings, default_file, load_settings
+from edge.service.settings import SYSTEM_FILE, default_file, load_settings
+from edge.service.settings_file import DamagedSettings
 
 LAST_SAVE_S = 1.0
 SERVICE_STATE_DIR = Path("/var/lib/rumblestrip")
