@@ -60,7 +60,7 @@ def replay(drive, model, path, used):
         counts["closures"] += len(onsets_s)
         for start, calibration in (("stored", path), ("cold", None)):
             monitor = Monitor(woven.rate_hz, used, model, use=used, calibration=calibration)
-            on_s = np.array([each.t for each in monitor.push(microvolts) if each.state in ALARMS])
+            on_s = np.array([decision.t for decision in monitor.push(microvolts) if decision.state in ALARMS])
             counts[f"caught, {start}"] += sum(
                 any((on_s > t) & (on_s <= t + MICROSLEEP_LIMIT_S)) for t in onsets_s
             )
@@ -87,7 +87,9 @@ def main():
         with tempfile.TemporaryDirectory() as home:
             evidence, finding = calibrate(woven, model, path := Path(home, "driver.json"))
             counts = replay(drive, model, path, evidence.used)
-        margins = " ".join("-" if each.margin is None else f"{each.margin:+.1f}" for each in evidence.trials)
+        margins = " ".join(
+            "-" if trial.margin is None else f"{trial.margin:+.1f}" for trial in evidence.trials
+        )
         print(
             f"{drive.driver} {finding.grade}: margins {margins}, {evidence.open_alarms} open alarms;",
             f"later {counts['caught, stored']} of {counts['closures']}",

@@ -59,18 +59,18 @@ def sections(program: str) -> Iterator[str]:
     package, commands = PROGRAMS[program]
     parsers = command_parsers(make_parser(program, package, commands, loaded=commands))
     flags = {name: list(flags_of(parser)) for name, parser in parsers.items()}
-    uses = Counter(flag for own in flags.values() for flag in own)
+    uses = Counter(flag for command_flags in flags.values() for flag in command_flags)
     shared: dict[str, Flag] = {}
     for flag, count in uses.items():
         if count > 1 and flag.name.startswith("-"):
             shared.setdefault(flag.name, flag)
     yield f"## {program}\n"
-    for name, own in flags.items():
-        also = ", ".join(f"`{flag.name}`" for flag in own if flag in shared.values())
+    for name, command_flags in flags.items():
+        also = ", ".join(f"`{flag.name}`" for flag in command_flags if flag in shared.values())
         summary = commands[name][0].upper() + commands[name][1:]
-        heading = " ".join([name, *(flag.usage for flag in own if not flag.usage.startswith("-"))])
+        heading = " ".join([name, *(flag.usage for flag in command_flags if not flag.usage.startswith("-"))])
         yield f"### `{heading}`\n\n{summary}.{f' Shared flags: {also}.' if also else ''}\n"
-        yield table(flag for flag in own if flag not in shared.values())
+        yield table(flag for flag in command_flags if flag not in shared.values())
     yield f"### Shared flags of {program}\n"
     yield table(shared.values())
 

@@ -75,8 +75,8 @@ def named_eeg(labels: Sequence[str]) -> list[int]:
 
 
 def names_its_electrodes(labels: Sequence[str], eeg: Sequence[int]) -> bool:
-    own = [labels[row] for row in eeg]
-    return bool(own) and all(map(is_electrode, own)) and not connectors(own)
+    eeg_labels = [labels[row] for row in eeg]
+    return bool(eeg_labels) and all(map(is_electrode, eeg_labels)) and not connectors(eeg_labels)
 
 
 def is_unicorn(labels: Sequence[str]) -> bool:
@@ -108,13 +108,13 @@ def name_channels(
             warn(f"{path} does not say where its electrodes were. Name them, in order, with --names.")
         return _told_apart({row: labels[row] for row in eeg})
     names = [canonical(name) for name in given]
-    keys, own = [name.casefold() for name in names], [canonical(label).casefold() for label in labels]
+    keys, label_keys = [name.casefold() for name in names], [canonical(label).casefold() for label in labels]
     if twice := [name for name, key in zip(names, keys, strict=True) if key != SKIP and keys.count(key) > 1]:
         raise InputError(f"--names has {twice[0]} twice. Give each channel its own name.")
-    if len(names) == len(eeg) and (len(eeg) > 1 or keys[0] not in own):
+    if len(names) == len(eeg) and (len(eeg) > 1 or keys[0] not in label_keys):
         rows = _by_number(path, labels, eeg)
-    elif set(keys) <= set(own):
-        rows = [own.index(key) for key in keys]
+    elif set(keys) <= set(label_keys):
+        rows = [label_keys.index(key) for key in keys]
     elif len(names) == len(labels):
         rows = range(len(labels))
     else:
@@ -125,7 +125,7 @@ def name_channels(
     chosen = {row: name for row, name in zip(rows, names, strict=True) if name.casefold() != SKIP}
     if not chosen:
         raise InputError(f"--names leaves no channel of {path}. Name at least one.")
-    renamed = [row for row, name in chosen.items() if name.casefold() != own[row]]
+    renamed = [row for row, name in chosen.items() if name.casefold() != label_keys[row]]
     if renamed and names_its_electrodes(labels, eeg):
         example = f"its {labels[renamed[0]]} is read as {chosen[renamed[0]]}"
         warn(f"{path} names its own electrodes, and --names renames them: {example}.")
@@ -134,8 +134,8 @@ def name_channels(
 
 def _by_number(path: Path, labels: Sequence[str], eeg: Sequence[int]) -> Sequence[int]:
     """Numbered channels in their own order, if a script has sorted them as text: ch1, ch10, ch2."""
-    own = [labels[row] for row in eeg]
-    if own != sorted(own) or not all(map(_NUMBERED.fullmatch, own)):
+    eeg_labels = [labels[row] for row in eeg]
+    if eeg_labels != sorted(eeg_labels) or not all(map(_NUMBERED.fullmatch, eeg_labels)):
         return eeg
     rows = sorted(eeg, key=lambda row: int(re.sub(r"\D", "", labels[row])))
     if rows != list(eeg):

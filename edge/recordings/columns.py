@@ -108,7 +108,9 @@ class Layout(NamedTuple):
 
     def with_named_roles(self) -> "Layout":
         """With the counter and the marks of filler that the labels name."""
-        counter, valid, invalid = (first(find(self.labels, each)) for each in (_COUNTER, _VALID, _INVALID))
+        counter, valid, invalid = (
+            first(find(self.labels, wanted)) for wanted in (_COUNTER, _VALID, _INVALID)
+        )
         return self._replace(counter=counter, valid=valid, invalid=invalid)
 
 
@@ -118,9 +120,9 @@ def in_batches(
     """For a format that is read whole, into rows x columns."""
     size = BLOCK_VALUES // len(columns)
     for start in range(0, len(rows), size):
-        own = [(at - start, text) for at, text in marks if start <= at < start + size]
+        batch_marks = [(at - start, text) for at, text in marks if start <= at < start + size]
         values = rows[start : start + size, list(columns)].T
-        yield Batch(np.where(np.abs(values) < LARGEST_VALUE, values, np.nan), own)
+        yield Batch(np.where(np.abs(values) < LARGEST_VALUE, values, np.nan), batch_marks)
 
 
 def opening(batches: Iterable[Batch]) -> Floats:

@@ -92,7 +92,7 @@ class TableWriter:
     def __init__(self, folder: Path) -> None:
         """Raises InputError for a table that could not be added to."""
         self.path = table_in(folder) or folder / NAME
-        self._own_lines: list[str] = []
+        self._written_lines: list[str] = []
         _find_header(self.path, self._lines())
 
     def mentions(self, stem: str) -> bool:
@@ -104,13 +104,13 @@ class TableWriter:
             lines = self._lines()
             _, delimiter, columns = _find_header(self.path, lines)
             rows = [dict(zip(COLUMNS, (recording, driver, *label), strict=True)) for label in labels]
-            own = [_line([row.get(column, "") for column in columns], delimiter) for row in rows]
+            new_lines = [_line([row.get(column, "") for column in columns], delimiter) for row in rows]
             exists = self.path.exists()
-            if own != self._own_lines or not exists:
-                others = [line for line in lines if line not in self._own_lines]
+            if new_lines != self._written_lines or not exists:
+                others = [line for line in lines if line not in self._written_lines]
                 mode = stat.S_IMODE(self.path.stat().st_mode) if exists else OWNER_ONLY
-                write_whole(self.path, "\n".join([*others, *own, ""]), mode)
-                self._own_lines = own
+                write_whole(self.path, "\n".join([*others, *new_lines, ""]), mode)
+                self._written_lines = new_lines
 
     def _lines(self) -> list[str]:
         text = read_text(self.path) if self.path.exists() else ""

@@ -58,14 +58,14 @@ def with_missing(path: Path, batches: Iterable[Batch], timing: Timing) -> Iterat
     before = nothing = np.empty((2, 0))
     for batch, following in pairwise(chain(batches, [None])):
         assert batch is not None
-        own = np.hstack([before, batch.values[COUNTER:]])
+        so_far = np.hstack([before, batch.values[COUNTER:]])
         if timing.ticks_per_s and _runs_backwards(
-            own[STAMP, max(0, before.shape[1] - 1) :], timing.ticks_per_s
+            so_far[STAMP, max(0, before.shape[1] - 1) :], timing.ticks_per_s
         ):
             warn(f"the clock in {path} runs backwards, as when rows are saved twice. All are read.")
         after = following.values[COUNTER:, :margin] if following else nothing
-        yield batch, missing(np.hstack([own, after]), timing)[before.shape[1] : own.shape[1]]
-        before = own[:, -margin:]
+        yield batch, missing(np.hstack([so_far, after]), timing)[before.shape[1] : so_far.shape[1]]
+        before = so_far[:, -margin:]
 
 
 def _runs_backwards(stamps: Floats, ticks_per_s: float) -> bool:

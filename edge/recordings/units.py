@@ -35,17 +35,17 @@ def microvolts_in(unit: str) -> float | None:
 
 def scale(path: Path, stated: str, given: str | None) -> float:
     """The factor to microvolts for the `stated` unit, which may be empty. --unit overrules it."""
-    own = microvolts_in(stated)
+    stated_factor = microvolts_in(stated)
     if given is None:
-        if stated and own is None:
+        if stated and stated_factor is None:
             raise InputError(
                 f"the EEG in {path} is in {stated!r}, which is no voltage. "
                 "Export it in microvolts, or give the true unit with --unit."
             )
-        return own or 1.0
+        return stated_factor or 1.0
     factor = microvolts_in(given)
     if factor is None:
         raise InputError(f"unknown unit {given!r}. Give --unit as uV, mV, V or nV.")
-    if own not in (None, factor):
+    if stated_factor not in (None, factor):
         warn(f"{path} says its unit is {stated}; reading it as {given}, as --unit asks.")
     return factor

@@ -69,10 +69,11 @@ def count_lost(block: Samples) -> int:
     return int(np.isnan(block[:, suspects]).all(axis=0).sum()) if suspects.any() else 0
 
 
-def name_electrodes(own: Sequence[str], given: Sequence[str] | None, device: str) -> tuple[str, ...]:
+def name_electrodes(defaults: Sequence[str], given: Sequence[str] | None, device: str) -> tuple[str, ...]:
     """A device's electrodes: those given with --names, or else its own."""
-    if given is not None and len(given) != len(own):
+    if given is not None and len(given) != len(defaults):
         raise InputError(
-            f"{device} has {len(own)} EEG channels, but --names gives {len(given)}. Name each one, in order."
+            f"{device} has {len(defaults)} EEG channels, but --names gives {len(given)}. "
+            "Name each one, in order."
         )
-    return tuple(canonical(name) for name in given or own)
+    return tuple(canonical(name) for name in given or defaults)

@@ -88,8 +88,8 @@ def _require_free(folder: Path) -> None:
     if not folder.is_dir():
         raise InputError(f"{folder} is a file. Give the name of a new folder.")
     names, readme = [path.name for path in folder.iterdir()], folder / "README.md"
-    ours = (
+    is_earlier_study = (
         all(map(_OWN_FILE.fullmatch, names)) and readme.is_file() and WARNING.encode() in readme.read_bytes()
     )
-    if names and not ours:
+    if names and not is_earlier_study:
         raise InputError(f"{folder} holds other files than a simulated study. Give a new or empty folder.")

@@ -58,8 +58,10 @@ def motor_movement() -> DataSet:
 def sleep_cassette() -> DataSet:
     rows = csv.DictReader(Path(age.AGE_SLEEP_RECORDS).read_text().splitlines())
     recordings = []
-    for (person, night), own in groupby(rows, key=lambda row: (int(row["subject"]), int(row["night"]))):
-        hypnogram_first = sorted(own, key=lambda row: row["record type"] != "Hypnogram")
+    for (person, night), night_rows in groupby(
+        rows, key=lambda row: (int(row["subject"]), int(row["night"]))
+    ):
+        hypnogram_first = sorted(night_rows, key=lambda row: row["record type"] != "Hypnogram")
         fetch = partial(age.fetch_data, [person], [night])
         recordings.append(Download(person, {row["fname"]: row["sha"] for row in hypnogram_first}, fetch))
     return DataSet(sleep_edf.CREDIT, age.BASE_URL, "sha1", recordings)
@@ -68,10 +70,13 @@ def sleep_cassette() -> DataSet:
 DATA_SETS = {"eegmmidb": motor_movement, "sleep-edf": sleep_cassette}
 
 
-def first_recordings(recordings: Sequence[Download], people: int | None, each: int | None) -> list[Download]:
-    """The first `each` of the first `people`. None means all."""
-    by_person = [list(own)[:each] for _, own in groupby(recordings, key=lambda recording: recording.person)]
-    return [recording for own in by_person[:people] for recording in own]
+def first_recordings(
+    recordings: Sequence[Download], people: int | None, per_person: int | None
+) -> list[Download]:
+    """The first `per_person` recordings of the first `people`. None means all."""
+    by_person = groupby(recordings, key=lambda recording: recording.person)
+    kept = [list(group)[:per_person] for _, group in by_person]
+    return [recording for group in kept[:people] for recording in group]
 
 
 def download(

@@ -53,7 +53,7 @@ def read(path: Path, start: bytes, hints: Hints) -> tuple[Columns, Layout] | Non
     dialect = sniff([line])
     label, *cells = dialect.cells(line)
     firsts = [label, *dialect.cells(second)[:1]]
-    named = find([label], TIME) or any(is_electrode(split_unit(each)[0]) for each in firsts)
+    named = find([label], TIME) or any(is_electrode(split_unit(cell)[0]) for cell in firsts)
     numbers = cells[:-1]
     if len(numbers) < (_FEWEST_SAMPLES if named else MOST_CHANNELS) or not all(
         map(dialect.is_value, numbers)

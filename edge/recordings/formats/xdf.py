@@ -127,7 +127,9 @@ def _described(saved: Saved) -> Stream:
         channels = []
     channels = channels if len(channels) == count else [None] * count
     name, kind, source_id = (_field(info, key) for key in ("name", "type", "source_id"))
-    labels, types, units = ([_field(each, key) for each in channels] for key in ("label", "type", "unit"))
+    labels, types, units = (
+        [_field(channel, key) for channel in channels] for key in ("label", "type", "unit")
+    )
     return Stream(name, kind, source_id, _rate_hz(saved), labels, types, units)
 
 

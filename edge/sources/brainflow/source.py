@@ -111,12 +111,12 @@ class BrainFlowSource(Source):
 
     def _name_electrodes(self, names: Sequence[str] | None) -> tuple[str, ...]:
         board, count = f"the {self._spec.master_name} board", len(self._rows["eeg_channels"])
-        own = self._rows.get("eeg_names", "").split(",")
-        if len(own) != count or not all(own):
-            own = [f"Ch{number}" for number in range(1, count + 1)]
+        defaults = self._rows.get("eeg_names", "").split(",")
+        if len(defaults) != count or not all(defaults):
+            defaults = [f"Ch{number}" for number in range(1, count + 1)]
             if names is None:
                 warn(f"{board} does not say where its electrodes are. Name them with --names.")
-        return name_electrodes(own, names, board)
+        return name_electrodes(defaults, names, board)
 
     def _wait(self, timeout_s: float, count: int) -> None:
         """Sleep for as long as the missing samples should take; look often only once they are due."""

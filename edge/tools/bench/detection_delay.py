@@ -56,11 +56,11 @@ def _needed_powers(model: Model) -> NDArray[np.float64]:
     alpha = _driver(0, Episode(Kind.EYES_CLOSED, -1, 2 * CLOSED_S)).read(CLOSED_S) - _driver(0).read(CLOSED_S)
     # Each driver starts at another point of it, so that its waxing and waning cancel in the mean.
     turned = (np.roll(alpha, seed * alpha.shape[1] // DRIVERS, axis=1) for seed in range(DRIVERS))
-    logits = np.mean([_logits(model, _driver(seed), each) for seed, each in enumerate(turned)], axis=0)
+    logits = np.mean([_logits(model, _driver(seed), added) for seed, added in enumerate(turned)], axis=0)
     highest = np.maximum.accumulate(logits)
     if not highest[0].max() < alarm <= highest[-1, -round(SETTLED_S / model.spec.hop_s) :].min():
         raise RumblestripError("this model's alarm does not follow simulated alpha.")
-    return np.exp2([np.interp(alarm, each, np.log2(POWERS), right=np.inf) for each in highest.T])
+    return np.exp2([np.interp(alarm, by_power, np.log2(POWERS), right=np.inf) for by_power in highest.T])
 
 
 def _driver(seed: int, *episodes: Episode) -> SimulatedDriver:

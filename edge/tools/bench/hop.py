@@ -24,7 +24,7 @@ from edge.tools.bench.workload import ELECTRODES, RATE_HZ
 
 KERNEL_STAGES = ("intake", "filters", "spectrum", "gate", "context")  # in the order of rs_stage
 COLD_CASES = ("decision", "floor", "brainflow", "scipy")
-LEAST_SIGHTED = 0.9
+LEAST_USABLE_SHARE = 0.9
 TURN_CALLS = 120  # in a row, so that each case runs from warm caches
 EVICTING_BYTES = 64 * 2**20  # more than most processors' last cache
 CACHE_LINE_BYTES = 64
@@ -111,8 +111,8 @@ def time_hops(
     for name, each_ns in {**_kernel_stages_ns(model, hops, calls), **times_ns}.items():
         figures |= spread(f"{'peer' if name in peers else 'hop'}.{name}", each_ns, "us")
     for name in peers.keys() - {"own_fft"}:
-        own = "peer.own_fft" if name == "cmsisdsp" else "hop.decision"
-        figures[f"ratio.{name}"] = figures[f"{own}.median_us"] / figures[f"peer.{name}.median_us"]
+        compared = "peer.own_fft" if name == "cmsisdsp" else "hop.decision"
+        figures[f"ratio.{name}"] = figures[f"{compared}.median_us"] / figures[f"peer.{name}.median_us"]
     cases |= _own_cases(model, hops)  # the gate would take a signal that starts again for filler
     for name, each_ns in time_cold({n: cases[n] for n in COLD_CASES if n in cases}, seconds).items():
         figures |= spread(f"cold.{name}", each_ns, "us")
@@ -129,12 +129,12 @@ def _own_cases(model: Model, hops: list[Samples]) -> dict[str, Case]:
     records = [record for hop in hops * 2 for record in frontend.push(hop)][len(hops) :]
     flags_at = len(spec.features)
     features = [record[:flags_at] for record in records if record[flags_at]]
-    if len(features) < LEAST_SIGHTED * len(hops):  # a blind hop skips the network, and would flatter
+    if len(features) < LEAST_USABLE_SHARE * len(hops):  # a blind hop skips the network, and would flatter
         raise RumblestripError("this model's quality gate refuses the simulated EEG, so it cannot be timed.")
     policy = Policy(Timing.of(spec), ELECTRODES, thresholds.normal, thresholds.caution)
     all_good = bytes([Contact.GOOD] * len(ELECTRODES))
     tick = partial(next, count(spec.hop_s, spec.hop_s))
-    scores = [network.scores[network.step(each)] for each in features]
+    scores = [network.scores[network.step(inputs)] for inputs in features]
     return {
         "signal": Case(frontend.push, hops),
         "network": Case(network.step, features),

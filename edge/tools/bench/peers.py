@@ -136,12 +136,13 @@ def _cmsisdsp(model: Model, hops: list[Samples]) -> Peers:
     padded = np.pad(windows, ((0, 0), (0, 0), (0, spec.fft_size - spec.window)))
     transform = cmsisdsp.arm_rfft_instance_q31()
     cmsisdsp.arm_rfft_init_q31(transform, spec.fft_size, 0, 1)
-    theirs, ours = cmsisdsp.arm_rfft_q31, kernel.analyse
+    cmsis_fft, kernel_fft = cmsisdsp.arm_rfft_q31, kernel.analyse
     return {
         "cmsisdsp": Case(
-            lambda rows: [theirs(transform, row) for row in rows], [list(rows) for rows in padded]
+            lambda rows: [cmsis_fft(transform, row) for row in rows], [list(rows) for rows in padded]
         ),
         "own_fft": Case(
-            lambda rows: [ours(row) for row in rows], [[row.tobytes() for row in rows] for rows in windows]
+            lambda rows: [kernel_fft(row) for row in rows],
+            [[row.tobytes() for row in rows] for rows in windows],
         ),
     }

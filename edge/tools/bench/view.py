@@ -41,8 +41,10 @@ def changes(now: Figures, before: Figures) -> Figures:
 def _set_up(machine: Facts, workload: Facts) -> Iterator[str]:
     def known(*templates: str) -> str:
         readable = {key: value for key, value in machine.items() if value is not None}
-        usable = (each for each in templates if each.partition("{")[2].partition("}")[0] in readable)
-        return ", ".join(each.format_map(readable) for each in usable)
+        usable = (
+            template for template in templates if template.partition("{")[2].partition("}")[0] in readable
+        )
+        return ", ".join(template.format_map(readable) for template in usable)
 
     yield "Machine   " + known("{board}", "{processor}", "{architecture}", "{cores} cores", "load {load}")
     clock = known("{clock_mhz} MHz", "at most {top_clock_mhz} MHz", "{governor}")
@@ -62,7 +64,7 @@ def _table(table: Table, figures: Figures, saved: Result | None) -> Iterator[str
     changed = changes(figures, saved.figures) if saved else {}
     gap = " " * CHANGE_WIDTH if saved else ""
     statistics = [column.partition("_")[0] for column in table.columns]
-    headings = "".join(f"{HEADINGS.get(each, each):>{CELL_WIDTH}}{gap}" for each in statistics)
+    headings = "".join(f"{HEADINGS.get(name, name):>{CELL_WIDTH}}{gap}" for name in statistics)
     yield f"{table.title:<{LABEL_WIDTH}}{headings}".rstrip()
     for row in rows:
         line = f"  {table.rows[row]}".ljust(LABEL_WIDTH)

@@ -26,8 +26,9 @@ def alarm_section(
         return
     close_ups = {}
     for eeg in files:
-        own = [number for number, alarm in enumerate(alarms) if eeg.holds(alarm.start_s)]
-        for number, sketch in zip(own, _sketches(eeg, [alarms[number] for number in own]), strict=True):
+        numbers = [number for number, alarm in enumerate(alarms) if eeg.holds(alarm.start_s)]
+        sketches = _sketches(eeg, [alarms[number] for number in numbers])
+        for number, sketch in zip(numbers, sketches, strict=True):
             close_ups[number] = _close_up(alarms[number], timeline, threshold, eeg, sketch)
     articles = (
         tag(

@@ -65,4 +65,7 @@ def _changes(contacts: Contacts, told: dict[str, Contact]) -> list[str]:
         if contact not in (Contact.SETTLING, told.get(name, Contact.GOOD)):
             changed.setdefault(contact, []).append(name)
             told[name] = contact
-    return [f"{', '.join(names)}: {each.finding}. {each.advice}".strip() for each, names in changed.items()]
+    return [
+        f"{', '.join(names)}: {contact.finding}. {contact.advice}".strip()
+        for contact, names in changed.items()
+    ]

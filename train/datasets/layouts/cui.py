@@ -42,9 +42,9 @@ class JoinedEpochs:
 
     def blocks(self, electrodes: Sequence[str]) -> Iterator[Microvolts]:
         rows = [ELECTRODES.index(name) for name in electrodes]
-        every = matlab.variables(self.files[0], "EEGsample")["EEGsample"]
-        own = every.reshape(-1, len(ELECTRODES), EPOCH_SAMPLES)[np.ix_(self.epochs, rows)]
-        return in_blocks(np.concatenate(own, axis=1, dtype=np.float64))
+        all_epochs = matlab.variables(self.files[0], "EEGsample")["EEGsample"]
+        epochs = all_epochs.reshape(-1, len(ELECTRODES), EPOCH_SAMPLES)[np.ix_(self.epochs, rows)]
+        return in_blocks(np.concatenate(epochs, axis=1, dtype=np.float64))
 
 
 def read(folder: Folder) -> list[Drive]:

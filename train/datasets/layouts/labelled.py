@@ -35,8 +35,8 @@ def credit_of(folder: Path) -> str:
     """The folder's row in a table of the README above it, or else what follows `Credit:` in its own."""
     folder = folder.resolve()
     listed = _credits_by_folder(_readme(folder.parent)).get(folder.name)
-    own = _CREDIT_PARAGRAPH.search(_readme(folder))
-    return " ".join((listed or (own[1] if own else "")).split())
+    paragraph = _CREDIT_PARAGRAPH.search(_readme(folder))
+    return " ".join((listed or (paragraph[1] if paragraph else "")).split())
 
 
 def _readme(folder: Path) -> str:

@@ -107,5 +107,5 @@ def neighbourhood_loss(weights: Floats, gaps: Floats, alike: Flags) -> tuple[flo
     np.fill_diagonal(distances, np.inf)
     chances = softmax(-distances, axis=1)
     right = (chances * alike).sum(axis=1)
-    pull = np.tensordot(chances * (right[:, None] - alike), gaps)
-    return float(weights @ weights - right.sum()), 2 * weights * (1 - pull)
+    gain_per_feature = np.tensordot(chances * (right[:, None] - alike), gaps)
+    return float(weights @ weights - right.sum()), 2 * weights * (1 - gain_per_feature)

@@ -109,7 +109,8 @@ class DenseNetwork:
         for moment, decay, value in zip(self._moments, ADAM_DECAYS, (gradient, gradient**2), strict=True):
             moment += (1 - decay) * (value - moment)
         mean, square = (
-            own / (1 - decay**self._steps) for own, decay in zip(self._moments, ADAM_DECAYS, strict=True)
+            moment / (1 - decay**self._steps)
+            for moment, decay in zip(self._moments, ADAM_DECAYS, strict=True)
         )
         self.parameters -= pace * self._setting.learning_rate * mean / (np.sqrt(square) + ADAM_FLOOR)
 

@@ -27,15 +27,15 @@ from train.methods.papers.windows import alert_starts, drowsy_starts
 from train.methods.signal_path import BROAD_EDGES_HZ, WINDOW_S, bins_of, gain_of, make_spec
 
 # A student that sees its teacher's features can ask about any point, so it can be large.
-MIMIC, MIMIC_STEPS = Setting((128, 64), (0, 0), 1e-2), 3000
-QUESTIONS = 60_000
+LARGE_STUDENT, LARGE_STUDENT_STEPS = Setting((128, 64), (0, 0), 1e-2), 3000
+QUERIES = 60_000
 HELD_BACK_EVERY = 3  # of the training drivers, to set thresholds on: neighbours know their own cases by heart
 LARGEST_BLEND = 0.5  # of a second hop into a first
 JITTER = 0.3  # of each feature's deviation
 
-PUPIL, PUPIL_STEPS = Setting((32, 16), (0.3, 0.3), 3e-3), 500
-LESSON_HOP_S = 0.5
-MOST_LESSONS = 600  # a drive
+SMALL_STUDENT, SMALL_STUDENT_STEPS = Setting((32, 16), (0.3, 0.3), 3e-3), 500
+TRANSFER_HOP_S = 0.5
+MOST_TRANSFER_WINDOWS = 600  # a drive
 SMOOTHING_S = 2.0  # longer memories would tell the student how late in the drive it is
 USUAL_SHARE_OCTAVES = -3.0
 
@@ -58,13 +58,15 @@ class OwnFeatures(Published[Drive]):
         examples = [self.example(drive, spec) for drive in prepared]
         tables = list(map(device_cases, examples))
         drivers = np.unique(self.training(tables).cases.drivers)
-        taught = set(drivers) - set(drivers[HELD_BACK_EVERY - 1 :: HELD_BACK_EVERY])
-        training = self.training([table.rows(np.isin(table.drivers, list(taught))) for table in tables])
-        strangers = [each for each in examples if each.drive.driver not in taught]
+        teacher_drivers = set(drivers) - set(drivers[HELD_BACK_EVERY - 1 :: HELD_BACK_EVERY])
+        training = self.training(
+            [table.rows(np.isin(table.drivers, list(teacher_drivers))) for table in tables]
+        )
+        held_out = [example for example in examples if example.drive.driver not in teacher_drivers]
         teacher = self.classifier(training)
-        hops = np.concatenate([each.features[each.sighted] for each in examples])
-        questions = _questions(hops, training.cases.features, seed)
-        student = imitate(questions, teacher.score(questions), MIMIC, MIMIC_STEPS, seed)
+        hops = np.concatenate([example.features[example.sighted] for example in examples])
+        queries = _queries(hops, training.cases.features, seed)
+        student = imitate(queries, teacher.score(queries), LARGE_STUDENT, LARGE_STUDENT_STEPS, seed)
 
         def mark(drive: Drive) -> Marks:
             cases = device_cases(self.example(drive, spec))
@@ -72,7 +74,7 @@ class OwnFeatures(Published[Drive]):
 
         return deploy(
             student,
-            strangers if len(taught) < len(drivers) else examples,
+            held_out if len(teacher_drivers) < len(drivers) else examples,
             f"the classifier of {self.recipe.name}, distilled",
         )._replace(teacher=mark)
 
@@ -80,7 +82,7 @@ class OwnFeatures(Published[Drive]):
         return super().about() | {"teacher_setting": f"KNN on the device's features of {self.window_s:g} s"}
 
 
-class Lesson(NamedTuple):
+class TransferSet(NamedTuple):
     """Windows from all over one drive, as the teacher and the student see them. Not all are labelled."""
 
     example: Example
@@ -89,7 +91,7 @@ class Lesson(NamedTuple):
     inputs: Features
 
 
-class Distilled(Published[Lesson]):
+class Distilled(Published[TransferSet]):
     """Its features filter backwards or scale by the whole recording, so the student has only band powers."""
 
     def __init__(self, drives: Sequence[Drive], options: Options) -> None:
@@ -102,12 +104,14 @@ class Distilled(Published[Lesson]):
         names = [f"{electrode} {band}" for electrode in electrodes for band in BROAD_BANDS]
         self._spec = make_spec([features.emit(), level.learn()], names, electrodes, window_s)
 
-    def prepare(self, drive: Drive) -> Lesson:
+    def prepare(self, drive: Drive) -> TransferSet:
         window_s, as_recorded = self._headline.window_s, make_example(drive, self._spec)
         framing, last_s = self.recipe.framing(window_s), drive.duration_s - window_s
-        spread_s = np.linspace(0, last_s, np.clip(int(last_s // LESSON_HOP_S) + 1, 0, MOST_LESSONS))
-        classes = [starts(self.recipe.relabel(drive), framing) for starts in (alert_starts, drowsy_starts)]
-        groups = [*(own[:: 1 + len(own) // MOST_WINDOWS] for own in classes), spread_s.tolist()]
+        spread_s = np.linspace(
+            0, last_s, np.clip(int(last_s // TRANSFER_HOP_S) + 1, 0, MOST_TRANSFER_WINDOWS)
+        )
+        classes = [find(self.recipe.relabel(drive), framing) for find in (alert_starts, drowsy_starts)]
+        groups = [*(starts[:: 1 + len(starts) // MOST_WINDOWS] for starts in classes), spread_s.tolist()]
         starts_s, kinds = np.concatenate(groups), np.repeat([0, 1, 2], list(map(len, groups)))
         features, usable = measure_drive(self.recipe, drive, self.electrodes, {window_s: starts_s})[window_s]
         hops = np.searchsorted(as_recorded.times_s, starts_s[usable] + window_s, side="right") - 1
@@ -115,17 +119,22 @@ class Distilled(Published[Lesson]):
         kinds = kinds[usable][seen]
         cases = Cases.of_drive(drive, self.electrodes, features[seen], kinds == 1)
         cases = cases.narrowed(self._headline.electrodes) if seen.any() else cases
-        return Lesson(self.example(drive, self._spec), cases, kinds < 2, as_recorded.features[hops[seen]])
-
-    def fit(self, prepared: Sequence[Lesson]) -> Detector:
-        teacher = self._headline.learn(self.training([each.cases.rows(each.labelled) for each in prepared]))
-        inputs = np.concatenate([each.inputs for each in prepared]).astype(float)
-        chances = teacher.score(Cases.joined([each.cases for each in prepared]).features)
-        student = imitate(inputs, chances, PUPIL, PUPIL_STEPS, self.options.seed)
-        detector = deploy(student, [each.example for each in prepared], f"distilled from {self.recipe.name}")
-        return detector._replace(
-            teacher=lambda own: _marks(teacher, own.cases.rows(own.labelled), own.inputs[own.labelled])
+        return TransferSet(
+            self.example(drive, self._spec), cases, kinds < 2, as_recorded.features[hops[seen]]
         )
+
+    def fit(self, prepared: Sequence[TransferSet]) -> Detector:
+        labelled = [transfer.cases.rows(transfer.labelled) for transfer in prepared]
+        teacher = self._headline.learn(self.training(labelled))
+        inputs = np.concatenate([transfer.inputs for transfer in prepared]).astype(float)
+        chances = teacher.score(Cases.joined([transfer.cases for transfer in prepared]).features)
+        student = imitate(inputs, chances, SMALL_STUDENT, SMALL_STUDENT_STEPS, self.options.seed)
+
+        def mark(transfer: TransferSet) -> Marks:
+            return _marks(teacher, transfer.cases.rows(transfer.labelled), transfer.inputs[transfer.labelled])
+
+        examples = [transfer.example for transfer in prepared]
+        return deploy(student, examples, f"distilled from {self.recipe.name}")._replace(teacher=mark)
 
     def about(self) -> dict[str, Any]:
         setting, window_s, electrodes = (
@@ -136,11 +145,11 @@ class Distilled(Published[Lesson]):
         return super().about() | {"teacher_setting": f"{setting}, {window_s:g} s of {', '.join(electrodes)}"}
 
 
-def _questions(hops: Features, cases: Floats, seed: int) -> Floats:
+def _queries(hops: Features, cases: Floats, seed: int) -> Floats:
     """Points among and around the training hops, half of them near the teacher's own cases."""
     random = np.random.default_rng(seed)
-    first = np.concatenate([random.choice(own, QUESTIONS // 2) for own in (hops, cases)]).astype(float)
-    blend = random.uniform(0, LARGEST_BLEND, (QUESTIONS, 1))
+    first = np.concatenate([random.choice(pool, QUERIES // 2) for pool in (hops, cases)]).astype(float)
+    blend = random.uniform(0, LARGEST_BLEND, (QUERIES, 1))
     blended = first + blend * (random.permutation(first) - first)
     return np.asarray(blended + random.normal(0, JITTER, first.shape) * first.std(axis=0)).clip(0, 127)
 
@@ -148,7 +157,7 @@ def _questions(hops: Features, cases: Floats, seed: int) -> Floats:
 def _marks(teacher: Fitted, cases: Cases, inputs: Features) -> Marks:
     """At most MOST_WINDOWS of each class, evenly spread."""
     classes = (np.flatnonzero(cases.drowsy == label) for label in (False, True))
-    rows = np.concatenate([own[:: 1 + len(own) // MOST_WINDOWS] for own in classes])
+    rows = np.concatenate([indices[:: 1 + len(indices) // MOST_WINDOWS] for indices in classes])
     return Marks(
         cases.drowsy[rows], teacher.score(cases.features[rows]) if len(rows) else np.empty(0), inputs[rows]
     )

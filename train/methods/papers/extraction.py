@@ -30,12 +30,14 @@ def extract_cases(
     """The cases of each window length that the labels allow, and a word on whatever was left out."""
     windows_s = recipe.windows_s + (recipe.more_windows_s if full else ())
     most = None if full else MOST_WINDOWS
-    plans = {each: balanced_windows(drives, recipe.framing(each), most, seed) for each in windows_s}
-    plans = {each: plan for each, plan in plans.items() if _enough(drives, plan)}
+    plans = {
+        window_s: balanced_windows(drives, recipe.framing(window_s), most, seed) for window_s in windows_s
+    }
+    plans = {window_s: plan for window_s, plan in plans.items() if _enough(drives, plan)}
     notes = [
-        f"Skipped {each:g} s windows: the labels are too short for them."
-        for each in windows_s
-        if each not in plans
+        f"Skipped {window_s:g} s windows: the labels are too short for them."
+        for window_s in windows_s
+        if window_s not in plans
     ]
     if missing := [name for name in recipe.electrodes if name not in electrodes]:
         notes.append(f"The paper's {', '.join(missing)} are not used.")
@@ -78,7 +80,10 @@ def measure_drive(
     """For each window length, the features of the usable windows, and which those are."""
     eeg, lost = read_resampled(drive, electrodes)
     eeg = recipe.clean(eeg)
-    return {each: measure_windows(eeg, lost, starts_s[each], each, recipe.features) for each in starts_s}
+    return {
+        window_s: measure_windows(eeg, lost, starts_s[window_s], window_s, recipe.features)
+        for window_s in starts_s
+    }
 
 
 def headline_setup(
@@ -93,12 +98,14 @@ def headline_setup(
 
 def _electrodes(recipe: Recipe, drives: Sequence[Drive]) -> tuple[str, ...]:
     """The paper's, if the drives share half of them; or whichever they share."""
-    first, *others = [list(map(canonical, own)) for own in dict.fromkeys(each.electrodes for each in drives)]
+    first, *others = [
+        list(map(canonical, names)) for names in dict.fromkeys(drive.electrodes for drive in drives)
+    ]
     shared = [name for name in first if all(name in names for names in others)]
     if not shared:
         raise InputError("these drives have no electrode in common. Give one data set at a time.")
-    own = [name for name in recipe.electrodes if name in shared]
-    return tuple(own if 2 * len(own) >= len(recipe.electrodes) else shared[:MOST_ELECTRODES])
+    of_paper = [name for name in recipe.electrodes if name in shared]
+    return tuple(of_paper if 2 * len(of_paper) >= len(recipe.electrodes) else shared[:MOST_ELECTRODES])
 
 
 def _starts_s(plans: dict[float, list[Window]], place: int) -> dict[float, Floats]:

@@ -45,7 +45,7 @@ class Cases:
     @classmethod
     def of_drive(cls, drive: Drive, electrodes: Sequence[str], features: Floats, drowsy: Flags) -> Self:
         drivers, recordings, ratings = (
-            np.full(len(drowsy), each) for each in (drive.driver, drive.name, np.nan)
+            np.full(len(drowsy), value) for value in (drive.driver, drive.name, np.nan)
         )
         return cls(tuple(electrodes), features, drowsy, drivers, recordings, ratings)
 
@@ -53,7 +53,9 @@ class Cases:
     def joined(cls, tables: Sequence[Self]) -> Self:
         filled = [vars(table) for table in tables if len(table.drowsy)] or [vars(tables[0])]
         names = [name for name in filled[0] if name != "electrodes"]
-        return cls(tables[0].electrodes, *(np.concatenate([each[name] for each in filled]) for name in names))
+        return cls(
+            tables[0].electrodes, *(np.concatenate([table[name] for table in filled]) for name in names)
+        )
 
     def narrowed(self, electrodes: Sequence[str], columns: Sequence[int] | None = None) -> Self:
         features = self.features[:, [self.electrodes.index(name) for name in electrodes]]

@@ -88,7 +88,7 @@ def learner(readings: tuple[str, ...], search: bool) -> Learner:
         cases = training.cases
         views = {name: replace(cases, features=READINGS[name](cases.features)) for name in readings}
         reading, network, setting = train(
-            {name: replace(training, cases=own) for name, own in views.items()}, search
+            {name: replace(training, cases=view) for name, view in views.items()}, search
         )
         chosen = {"reading": reading, **asdict(setting)}
         return Fitted(lambda table: expit(network.logits(READINGS[reading](table))), chosen)
@@ -133,13 +133,14 @@ class Hasan2025(Published[Drive]):
     def fit(self, prepared: Sequence[Drive]) -> Detector:
         specs = {reading: self.spec_of(reading) for reading in READINGS}
         examples = {name: [self.example(drive, spec) for drive in prepared] for name, spec in specs.items()}
-        trainings = {name: self.training(list(map(device_cases, own))) for name, own in examples.items()}
+        trainings = {name: self.training(list(map(device_cases, group))) for name, group in examples.items()}
         reading, network, setting = train(trainings, search=True)
         description = f"searched {'-'.join(map(str, setting.units))} network on {reading}"
         return deploy(network, examples[reading], description)
 
     def spec_of(self, reading: str) -> FeatureSpec:
-        level, names = RunningLevel(BAND_HZ, self.window_s), [f"{each} {reading}" for each in self.electrodes]
+        level = RunningLevel(BAND_HZ, self.window_s)
+        names = [f"{electrode} {reading}" for electrode in self.electrodes]
         if reading == "mean magnitude":
             [(first, end)] = bins_of([BAND_HZ], self.window_s)
             magnitudes = (level.relative(bands(pairwise(range(first, end + 1)))) * 0.5).exp()

@@ -50,7 +50,7 @@ def without_column_numbers(head: Head) -> Head:
 def bare_layout(head: Head, hints: Hints) -> Layout:
     values = first_rows(head, head.numeric)
     known = brainflow_layout(head, values, hints) or _unicorn(head, values) or _converted_card(head, hints)
-    return known or _own(head, values, hints)
+    return known or _plain_layout(head, values, hints)
 
 
 def _converted_card(head: Head, hints: Hints) -> Layout | None:
@@ -111,7 +111,7 @@ def _is_battery(column: Floats) -> bool:
     return bool(((column > 0) & (column <= 100) & (np.abs(steps - np.rint(steps)) < _BATTERY_ROUNDING)).all())
 
 
-def _own(head: Head, values: Floats, hints: Hints) -> Layout:
+def _plain_layout(head: Head, values: Floats, hints: Hints) -> Layout:
     """The names go to the columns that move like EEG or, if there are more of them, to quiet ones too."""
     columns = dict(zip(head.numeric, values, strict=True))
     unix = [at for at, column in columns.items() if unix_ticks_per_s(np.median(np.nan_to_num(column)))]

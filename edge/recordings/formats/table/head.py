@@ -89,7 +89,7 @@ def _head(path: Path, lines: list[str], dialect: Dialect) -> Head:
         return Head(path, dialect, preamble, labels, (), first_row, example, numeric)
     above = [_header_cells(line, dialect) for line in lines[:first_row]]
     at = _header_line(above, dialect, numeric)
-    whole_rows = sum(2 * len({*each} & {*numeric}) > len(numeric) for each in values)
+    whole_rows = sum(2 * len({*row} & {*numeric}) > len(numeric) for row in values)
     if 2 * whole_rows < len(rows) and (at is None or not named_eeg(above[at])):
         raise _no_samples(path)  # a file of settings or notes, with a number here and there
     if at is None:

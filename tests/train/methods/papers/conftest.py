@@ -8,8 +8,8 @@ from train.methods.recipes import hasan2025
 def short_training():
     """Made-up rhythms are soon learned."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(distil, "MIMIC_STEPS", 200)
-        patch.setattr(distil, "QUESTIONS", 4000)
+        patch.setattr(distil, "LARGE_STUDENT_STEPS", 200)
+        patch.setattr(distil, "QUERIES", 4000)
         patch.setattr(hasan2025, "SEARCHED_SETTINGS", 4)
         patch.setattr(dense_network, "PATIENCE_EPOCHS", 3)
         yield
