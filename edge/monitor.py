@@ -15,7 +15,7 @@ from edge.alarm.timing import Timing
 from edge.electrodes import canonical, posterior
 from edge.errors import InputError, RumblestripWarning
 from edge.model.calibration import baseline_key, read_calibration, save_baseline, verdict_key
-from edge.model.choice import choose_rows
+from edge.model.choice import choose_frontal, choose_rows
 from edge.model.folder import SENSITIVITIES, load_model
 from edge.signal.frontend import FLAGS, make_frontend
 from edge.signal.plan import Plan
@@ -30,7 +30,7 @@ class Monitor:
 
     `electrodes` names the rows given to `push`. `model` is a folder written by `fit`; without it the shipped
     model is used. `use` picks the electrodes that feed the model. `calibration` is a file written by
-    `save_calibration`; until there is one, the baseline starts from population values.
+    `save_calibration`; without one, the first seconds are taken as awake.
 
     `live` says whether the samples come from an amplifier now, or from a stored recording. A signal with only
     two levels is a clipped amplifier in the first case, and may be each sample's sign in the second. Without
@@ -58,13 +58,17 @@ class Monitor:
 
         self.used: tuple[str, ...] = tuple(names[row] for row in rows)
         """The electrodes that feed the model."""
+        self.frontal: str | None = choose_frontal(names, self.used, spec)
+        """The electrode on which the lids are watched. It can only help."""
         self.hop_s: float = spec.hop_s
         """The time between decisions."""
         self.threshold: float = getattr(loaded.thresholds, sensitivity)
         """The score at which a warning starts."""
         self.notices: tuple[str, ...] = () if posterior(self.used) else (NO_VIEW_OF_EYES,)
         """What the driver should know for as long as it holds, whatever the state."""
-        self._frontend = make_frontend(plan, rows)
+        self._frontend = make_frontend(
+            plan, rows, frontal=names.index(self.frontal) if self.frontal else None
+        )
         self._network, self._scores = loaded.network, loaded.network.scores
         self._flags_at = len(spec.features)
         self._policy = Policy(Timing.of(spec), self.used, self.threshold, loaded.thresholds.caution)
@@ -79,13 +83,22 @@ class Monitor:
                 self.notices += stored.notices(verdict_key(loaded, self.used), self.threshold)
                 if baseline := stored.baseline(self._baseline_key, spec):
                     self._frontend.set_baseline(baseline)
+                self._frontend.set_blink(stored.blinks.get(self.frontal or "", 0))
             except InputError as error:  # a lost baseline is no reason to leave the driver unwatched
-                warnings.warn(f"{error} Starting from population values.", RumblestripWarning, stacklevel=2)
+                warnings.warn(
+                    f"{error} The first seconds are taken as awake instead.", RumblestripWarning, stacklevel=2
+                )
 
     @property
     def contact(self) -> dict[str, str]:
         """Of each used electrode: good, settling, flat, railed, and the rest of docs/gate.md."""
         return {name: str(contact) for name, contact in self._policy.signal.contacts.items()}
+
+    @property
+    def lids(self) -> str:
+        """What the frontal electrode shows: closed, open, or unseen until it has shown blinks."""
+        blink, closed = self._frontend.lids()
+        return "closed" if closed else "open" if blink else "unseen"
 
     def push(self, microvolts: ArrayLike, acceleration: ArrayLike | None = None) -> list[Decision]:
         """Take electrodes x samples, of any length; NaN is a lost sample. Returns a decision for each hop.
@@ -134,8 +147,10 @@ class Monitor:
         self._policy.acknowledge()
 
     def save_calibration(self, path: str | Path) -> None:
-        """Write the driver's baseline, for the file's owner only. Whatever else it holds is kept."""
-        save_baseline(Path(path), self._baseline_key, self._frontend.baseline())
+        """Write the driver's baseline and blinks, for the file's owner only. All else in it is kept."""
+        blink, _ = self._frontend.lids()
+        blinks = {self.frontal: blink} if self.frontal and blink else {}
+        save_baseline(Path(path), self._baseline_key, self._frontend.baseline(), blinks)
 
     def _as_one_row(self, block: NDArray[np.float64]) -> NDArray[np.float64]:
         if block.ndim == 1 and self._row_count == 1:

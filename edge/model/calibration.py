@@ -45,15 +45,15 @@ class Verdict(NamedTuple):
 class Calibration:
     baselines: dict[str, Baseline] = field(default_factory=dict)
     verdicts: dict[str, Verdict] = field(default_factory=dict)
+    blinks: dict[str, int] = field(default_factory=dict)
+    """On each frontal electrode, their height in counts, with its sign."""
 
     def baseline(self, key: str, spec: FeatureSpec) -> Baseline | None:
         """To start a drive from. None when nothing has been saved for this key."""
         baseline = self.baselines.get(key)
-        if baseline is None or spec.program.baseline is None or len(baseline) != spec.program.baseline_length:
+        if baseline is None or len(baseline) != spec.program.baseline_length:
             return None
-        # Electrodes never sit quite as they did. Cap the stored weight at half, so that it learns faster.
-        settled_weight = spec.program.baseline.numbers[1]
-        return [*baseline[:-1], min(baseline[-1], settled_weight // 2)]
+        return [*baseline[:-1], min(baseline[-1], spec.stored_weight)]
 
     def verdict(self, key: str, threshold: float) -> Verdict | None:
         """The one that holds for this network, electrodes and threshold, if any does."""
@@ -70,7 +70,7 @@ class Calibration:
         first = {key: numbers for key, numbers in self.baselines.items() if len(numbers) == FIRST_LENGTH}
         later = {key: numbers for key, numbers in self.baselines.items() if numbers and key not in first}
         verdicts = {key: verdict._asdict() for key, verdict in self.verdicts.items()}
-        stored = {"baselines": first, "later_baselines": later, "verdicts": verdicts}
+        stored = {"baselines": first, "later_baselines": later, "verdicts": verdicts, "blinks": self.blinks}
         write_whole(path, json.dumps({"format": FORMAT, "version": VERSION, **stored}) + "\n", OWNER_ONLY)
 
 
@@ -84,9 +84,10 @@ def verdict_key(model: Model, electrodes: Sequence[str]) -> str:
     return f"{baseline_key(model.spec, electrodes)}@{hashlib.sha256(model.flatbuffer).hexdigest()[:8]}"
 
 
-def save_baseline(path: Path, key: str, baseline: Baseline) -> None:
+def save_baseline(path: Path, key: str, baseline: Baseline, blinks: dict[str, int]) -> None:
     calibration = read_for_update(path)
     calibration.baselines[key] = baseline
+    calibration.blinks |= blinks
     calibration.write(path)
 
 
@@ -106,6 +107,7 @@ def read_calibration(path: Path) -> Calibration:
             stored = json.loads(file.read(LARGEST_FILE_BYTES))
         version, baselines = int(stored["version"]), stored.get("baselines")
         later, verdicts = stored.get("later_baselines", {}), stored.get("verdicts", {})
+        blinks = stored.get("blinks", {})
     except FileNotFoundError:
         return Calibration()
     except OSError as error:
@@ -114,10 +116,10 @@ def read_calibration(path: Path) -> Calibration:
         raise damaged from error
     if version > VERSION:
         raise InputError(f"the calibration {path} has version {version}, newer than this release. Upgrade.")
-    tables = (baselines, _is_baseline), (later, _is_baseline), (verdicts, _is_verdict)
+    tables = (baselines, _is_baseline), (later, _is_baseline), (verdicts, _is_verdict), (blinks, _is_number)
     if not all(isinstance(table, dict) and all(map(check, table.values())) for table, check in tables):
         raise damaged
-    return Calibration(baselines | later, {key: _verdict(fields) for key, fields in verdicts.items()})
+    return Calibration(baselines | later, {key: _verdict(fields) for key, fields in verdicts.items()}, blinks)
 
 
 def _verdict(fields: dict[str, Any]) -> Verdict:
@@ -133,11 +135,15 @@ def _is_verdict(fields: object) -> bool:
     )
 
 
+def _is_number(number: object) -> bool:
+    return type(number) is int and abs(number) <= LARGEST_VALUE
+
+
 def _is_baseline(numbers: object) -> bool:
     """Means, then as many spreads, then their weight."""
     return (
         isinstance(numbers, list)
         and len(numbers) % 2 == 1
-        and all(type(number) is int and abs(number) <= LARGEST_VALUE for number in numbers)
+        and all(map(_is_number, numbers))
         and min(numbers[len(numbers) // 2 :]) >= 0
     )

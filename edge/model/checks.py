@@ -13,11 +13,16 @@ OUTPUT_TOLERANCE = 1  # interpreters round differently, by one step at most
 
 
 def records_of(
-    spec: FeatureSpec, rate_hz: float, counts: list[list[int | None]], live: bool = False
+    spec: FeatureSpec,
+    rate_hz: float,
+    counts: list[list[int | None]],
+    live: bool = False,
+    frontal: list[int | None] | None = None,
 ) -> list[list[int]]:
     """None is a lost sample."""
-    frontend = make_frontend(Plan(spec, rate_hz, live), range(len(counts)))
-    records = frontend.push(np.array(counts, float, ndmin=2) / COUNTS_PER_UV)
+    rows = [*counts, frontal or [None] * len(counts[0])]
+    frontend = make_frontend(Plan(spec, rate_hz, live), range(len(counts)), frontal=len(counts))
+    records = frontend.push(np.array(rows, float) / COUNTS_PER_UV)
     return [np.frombuffer(record, np.int8).tolist() for record in records]
 
 
@@ -28,7 +33,10 @@ def outputs_of(network: Network, features: list[list[int]]) -> list[int]:
 def run_checks(spec: FeatureSpec, network: Network, checks: dict[str, Any]) -> None:
     """Raises ValueError if this machine does not compute what the trainer did."""
     records, outputs = checks["records"], checks["outputs"]
-    if not records or records_of(spec, checks["rate_hz"], checks["samples"]) != records:
+    if (
+        not records
+        or records_of(spec, checks["rate_hz"], checks["samples"], frontal=checks.get("frontal")) != records
+    ):
         raise ValueError("its check vectors give other features here")
     pairs = zip(outputs_of(network, checks["features"]), outputs, strict=True)
     if max(abs(found - expected) for found, expected in pairs) > OUTPUT_TOLERANCE:

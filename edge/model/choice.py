@@ -6,6 +6,9 @@ from collections.abc import Sequence
 
 from edge.electrodes import pick, posterior, region
 from edge.errors import InputError, RumblestripWarning
+from edge.signal.spec import FeatureSpec
+
+FRONTAL = ("Fp1", "Fp2", "AF3", "AF4", "Fz")  # the nearest to the eyes first
 
 
 def choose_rows(available: Sequence[str], wanted: Sequence[str] | None, where: str) -> list[int]:
@@ -27,3 +30,9 @@ def choose_rows(available: Sequence[str], wanted: Sequence[str] | None, where: s
             f"{twice[0]} is named twice in {where}. Give each electrode a name of its own (--names)."
         )
     return [row for row, name in enumerate(available) if name in chosen]
+
+
+def choose_frontal(available: Sequence[str], used: Sequence[str], spec: FeatureSpec) -> str | None:
+    """The electrode on which the model watches the lids, if it does, and there is one beside those `used`."""
+    spare = (name for name in FRONTAL if name in available and name not in used)
+    return next(spare, None) if spec.program.lids else None

@@ -13,7 +13,7 @@ from edge.model.network import Network
 from edge.signal.spec import FeatureSpec
 
 FORMAT = "rumblestrip-model"
-VERSION = 2
+VERSION = 3
 MANIFEST = "manifest.json"
 NETWORK, SPEC, CARD, CHECKS = FILES = ("model.tflite", "features.json", "card.json", "checks.json")
 SHIPPED = Path(__file__).with_name("shipped")
@@ -41,8 +41,10 @@ class Model(NamedTuple):
 
 
 def load_model(path: str | Path | None = None) -> Model:
-    """Without a path, the model shipped in the package. Raises InputError."""
+    """Without a path, or as "shipped" unless such a folder exists, our own model. Raises InputError."""
     folder = SHIPPED if path is None else Path(path)
+    if str(folder) == SHIPPED.name and not (folder / MANIFEST).exists():
+        folder = SHIPPED
     content = _verified_files(folder)
     with _blame(folder, SPEC):
         spec = FeatureSpec.from_json(json.loads(content[SPEC]))

@@ -14,7 +14,7 @@ typedef struct {
     rs_plan plan;
     rs_frontend frontend;
     int32_t *counts;
-    const int32_t *rows;
+    const int32_t *rows; /* of each electrode in a pushed block, then of the frontal one, or -1 */
 } Kernel;
 
 #define NUMBERS(name) {#name, offsetof(rs_plan, name), sizeof(((rs_plan *)0)->name)}
@@ -88,7 +88,7 @@ static bool set_up(Kernel *self, PyObject *fields)
     const rs_plan *plan = &self->plan;
     if (!(self->memory = PyList_New(0)) || !read_plan(self, fields) || !(rows = field(fields, "rows", 0)))
         return false;
-    const int32_t count = (int32_t)((size_t)PyBytes_GET_SIZE(rows) / sizeof(int32_t));
+    const int32_t count = (int32_t)((size_t)PyBytes_GET_SIZE(rows) / sizeof(int32_t)) - 1;
     PyObject *const memory = field(fields, "memory", 2 * sizeof(int32_t));
     if (!memory) return false;
     const int32_t *const sizes = (const void *)PyBytes_AS_STRING(memory);
@@ -183,11 +183,12 @@ static PyObject *push_block(Kernel *self, const Py_buffer *block, const Py_buffe
 {
     rs_frontend *frontend = &self->frontend;
     bool fits = is_table(block);
-    for (int32_t i = 0; fits && i < frontend->electrode_count; i++) fits = self->rows[i] < block->shape[0];
+    for (int32_t i = 0; fits && i <= frontend->electrode_count; i++) fits = self->rows[i] < block->shape[0];
     if (!fits) return PyErr_Format(PyExc_ValueError, "expected float64, electrodes x samples");
     if (motion && !(is_table(motion) && motion->shape[0] == RS_AXES && motion->shape[1] == block->shape[1]))
         return PyErr_Format(PyExc_ValueError, "expected float64, 3 x samples");
 
+    const int32_t frontal = self->rows[frontend->electrode_count];
     PyObject *records = PyList_New(0);
     for (Py_ssize_t done = 0; records && done < block->shape[1];) {
         const int32_t count = (int32_t)Py_MIN(block->shape[1] - done, rs_wanted(frontend));
@@ -195,6 +196,10 @@ static PyObject *push_block(Kernel *self, const Py_buffer *block, const Py_buffe
             to_counts(value_at(motion, a, done), motion->strides[1], self->counts + a * count, count,
                       RS_COUNTS_PER_G);
         if (motion) rs_push_acceleration(frontend, self->counts, count);
+        if (frontal >= 0) {
+            to_counts(value_at(block, frontal, done), block->strides[1], self->counts, count, RS_COUNTS_PER_UV);
+            rs_push_frontal(frontend, self->counts, count);
+        }
         for (int32_t i = 0; i < frontend->electrode_count; i++)
             to_counts(value_at(block, self->rows[i], done), block->strides[1], self->counts + i * count,
                       count, RS_COUNTS_PER_UV);
@@ -269,6 +274,20 @@ static PyObject *kernel_set_baseline(PyObject *self, PyObject *list)
     Py_RETURN_NONE;
 }
 
+static PyObject *kernel_lids(PyObject *self, PyObject *Py_UNUSED(nothing))
+{
+    const rs_frontend *frontend = &((Kernel *)self)->frontend;
+    return Py_BuildValue("lO", (long)rs_blink(frontend), frontend->lids.closing ? Py_True : Py_False);
+}
+
+static PyObject *kernel_set_blink(PyObject *self, PyObject *arguments)
+{
+    int blink;
+    if (!PyArg_ParseTuple(arguments, "i", &blink)) return NULL;
+    rs_set_blink(&((Kernel *)self)->frontend, blink);
+    Py_RETURN_NONE;
+}
+
 typedef struct {
     rs_stopwatch base;
     int64_t last_ns, reading_ns, spent_ns[RS_STAGES];
@@ -330,6 +349,8 @@ static PyMethodDef METHODS[] = {
     {"levels", kernel_levels, METH_O, NULL},
     {"baseline", kernel_baseline, METH_NOARGS, NULL},
     {"set_baseline", kernel_set_baseline, METH_O, NULL},
+    {"lids", kernel_lids, METH_NOARGS, NULL},
+    {"set_blink", kernel_set_blink, METH_VARARGS, NULL},
     {"time_stages", kernel_time_stages, METH_O, NULL},
     {"analyse", kernel_analyse, METH_O, NULL},
     {NULL, NULL, 0, NULL},

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import chain
 
-from edge.signal.program import Step
+from edge.signal.program import LidLimits, Step
 
 Ranges = Iterable[tuple[int, int]]
 FEATURE_SHIFT = 19  # a feature's step is 1/32, and its range ±4
@@ -94,6 +94,11 @@ def shares(bins: Ranges, weights: Sequence[int], sign_weights: Sequence[int], ca
 
 def sign_only() -> Formula:
     return Formula("sign_only", 1)
+
+
+def lids(limits: LidLimits) -> Formula:
+    """Whether a frontal electrode shows that the lids have just closed, and that they still are: 0 or 1."""
+    return Formula("lids", 2, (), limits)
 
 
 def constant(*values: int) -> Formula:

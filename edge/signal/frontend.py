@@ -42,19 +42,28 @@ class Frontend(Protocol):
 
     def set_baseline(self, numbers: list[int], /) -> None: ...
 
+    def lids(self) -> tuple[int, bool]:
+        """The blinks' signed height in counts, or zero until it is known; and whether the lids are shut."""
 
-def make_frontend(plan: Plan, rows: Sequence[int], kernel: str = KERNEL) -> Frontend:
-    """`rows` says which rows of each pushed block to use."""
+    def set_blink(self, blink: int, /) -> None: ...
+
+
+def make_frontend(
+    plan: Plan, rows: Sequence[int], kernel: str = KERNEL, *, frontal: int | None = None
+) -> Frontend:
+    """`rows` says which rows of each pushed block to use, and `frontal` which one shows the lids."""
     if not 0 < len(rows) <= MOST_ELECTRODES:
         raise InputError(f"cannot use {len(rows)} electrodes. Pick 1 to {MOST_ELECTRODES} with --electrodes.")
     plan.check_electrodes(len(rows))
+    frontal = frontal if plan.spec.program.lids else None
     if kernel == "c":
         memory = np.array([plan.words(len(rows)), plan.half_words(len(rows))], np.int32)
-        arrays = {**plan.kernel_fields(), "rows": np.array(rows, np.int32), "memory": memory}
+        every_row = np.array([*rows, -1 if frontal is None else frontal], np.int32)
+        arrays = {**plan.kernel_fields(), "rows": every_row, "memory": memory}
         return _kernel.Kernel({name: array.tobytes() for name, array in arrays.items()})
     from edge.signal.reference import Reference
 
-    return Reference(plan, rows)
+    return Reference(plan, rows, frontal)
 
 
 class Hops(NamedTuple):

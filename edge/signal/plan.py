@@ -26,7 +26,7 @@ CHECKPOINTS = 8  # earlier baselines that the front end keeps
 PUBLISHED_SIGN = 3200 * COUNTS_PER_UV  # the size of each sample in the one public sign-only data set
 
 _NOT_IN_KERNEL = (
-    *("spec", "electrodes", "features", "baseline_id", "steps"),
+    *("spec", "electrodes", "features", "baseline_id", "steps", "stored_weight"),
     *("rate_hz", "dc_gain", "lowpass", "bit_reversed"),
 )
 

@@ -18,7 +18,7 @@ OPERATIONS = (
     *("bands", "shares", "sign_only", "constant"),
     *("add", "subtract", "minimum", "maximum", "scale", "magnitude", "log", "exp"),
     *("take", "join", "pick", "mean_over", "max_over", "min_over", "pool_mean", "pool_max", "pool_min"),
-    *("recent", "trend", "baseline", "learn", "emit"),
+    *("recent", "trend", "baseline", "learn", "emit", "lids"),
 )
 SHARE_NUMBERS = 1 + 2 * len(BROAD_BANDS)  # before the bands: the cap, and two sets of weights
 BASELINE_NUMBERS = 3  # before the starting values: the starting weight, the settled weight and its gain
@@ -29,6 +29,22 @@ class Step(NamedTuple):
     inputs: tuple[int, ...]
     """Positions of earlier steps."""
     numbers: tuple[int, ...]
+
+
+class LidLimits(NamedTuple):
+    """The numbers of the `lids` step. Sizes are in counts, after the low-pass filter."""
+
+    smallest_move: int
+    largest_move: int
+    noise_ratio: int
+    """A blink or a step must also be so many times the noise, which is the usual change in 1/16 s."""
+    loudest_noise: int
+    blink_share: int
+    """Of the driver's blinks, in Q8, that a step must reach."""
+    step_without_blinks: int
+    """What it must reach, in either direction, until a blink has been seen."""
+    just_closed_hops: int
+    closed_hops: int
 
 
 class Shape(NamedTuple):
@@ -49,6 +65,7 @@ class Program:
         self.shapes: list[Shape] = []
         self.bins_used = 0
         self.baseline: Step | None = None
+        self.lids: LidLimits | None = None
         self.baseline_length = 0
         """Each track's mean, each track's spread, then their weight."""
         for position, step in enumerate(steps):
@@ -76,6 +93,9 @@ class Program:
                 return Shape(self._count_bands(bands), True) if _within(weights, 0, 2**16) else None
             case "sign_only", [], ():
                 return Shape(1, True)
+            case "lids", [], _ if not self.lids and len(numbers) == len(LidLimits._fields):
+                self.lids = LidLimits(*numbers)
+                return Shape(2, False) if _within(numbers, 1, LARGEST_WEIGHT) else None
             case "constant", [], _:
                 return Shape(len(numbers), False)
             case "add" | "subtract" | "minimum" | "maximum", [a, b], () if b in (a, 1):
@@ -115,6 +135,10 @@ class Program:
             return None
         self.baseline, self.baseline_length = step, 2 * tracks + 1
         return Shape(self.baseline_length, False)
+
+
+def half_settled_weight(steps: Sequence[Step]) -> int:
+    return next((numbers[1] // 2 for operation, _, numbers in steps if operation == "baseline"), 0)
 
 
 def _within(numbers: Sequence[int], least: int, most: int = LARGEST_VALUE) -> bool:

@@ -5,9 +5,9 @@ from functools import cached_property
 from typing import Any, Self
 
 from edge.signal import version_1
-from edge.signal.program import BROAD_BANDS, Program, Step
+from edge.signal.program import BROAD_BANDS, LARGEST_WEIGHT, Program, Step, half_settled_weight
 
-VERSION = 2
+VERSION = 3
 RATE_HZ = 128
 COUNTS_PER_UV = 256
 COUNTS_PER_G = 4096
@@ -36,6 +36,9 @@ class FeatureSpec:
     baseline_id: str
     """Specs that have the same one can use each other's baselines."""
     steps: tuple[Step, ...]
+
+    stored_weight: int = _within(0, LARGEST_WEIGHT)
+    """The most that a baseline from another drive weighs, since electrodes never sit the same twice."""
 
     rate_hz: int = _within(RATE_HZ, RATE_HZ)
     dc_gain: int = _within(1, 2**20)
@@ -130,6 +133,8 @@ class FeatureSpec:
             raise ValueError(f"feature spec version {stored['version']} is unknown")
         if stored["version"] == 1:
             stored = version_1.upgrade(stored)
+        if stored["version"] < 3:
+            stored = stored | {"stored_weight": half_settled_weight(stored["steps"])}
         values = {each.name: stored[each.name] for each in fields(cls)}
         values["steps"] = [Step(name, tuple(inputs), tuple(rest)) for name, inputs, rest in values["steps"]]
         return cls(**{name: tuple(v) if isinstance(v, list) else v for name, v in values.items()})  # type: ignore[arg-type]

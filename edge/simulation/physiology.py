@@ -18,6 +18,8 @@ CLENCH_UV = 40.0
 BLINK_UV = 130.0  # peak on the forehead
 BLINK_WIDTH_S = 0.07
 BLINK_GAP_S = (1.5, 6.5)
+CLOSED_LIDS_UV = 280.0  # on the forehead, for as long as they stay closed
+SPINDLE_UV, SPINDLE_EVERY_S = 7.0, 5.0
 BUMP_UV = 150.0
 ASLEEP_FADE = 0.7  # of the waking background and muscle
 SHARED_BACKGROUND = 0.5  # the share of its power that all electrodes see alike
@@ -41,8 +43,8 @@ def _peak(centre_hz: float, width_hz: float) -> Callable[[Array], Array]:
 
 
 def _sleep(hz: Array) -> Array:
-    """Slow waves and spindles, falling away steeply above them."""
-    return np.where(hz > 0, 500 / (1 + (hz / 1.5) ** 2) / (1 + (hz / 16) ** 3), 0) + 12 * _peak(13, 0.7)(hz)
+    """Slow waves, falling away steeply above them."""
+    return np.where(hz > 0, 300 / (1 + (hz / 1.5) ** 2) / (1 + (hz / 12) ** 4), 0)
 
 
 def _muscle(hz: Array) -> Array:
@@ -66,6 +68,7 @@ class Physiology:
         self._alpha_gain = 0.25 + 0.75 * depth**2
         self._theta_gain = 1 - 0.4 * depth
         self._blink_gain = 0.03 + 0.97 * (1 - depth) ** 3
+        self._lid_gain = np.where(depth < 0.5, self._blink_gain, 0)
         self._rate_hz, self._random = rate_hz, random
         self._alpha_hz = random.uniform(*ALPHA_PEAK_HZ)
         self._alpha_phase = 0.0
@@ -76,6 +79,7 @@ class Physiology:
         self._theta = noise(_peak(5.5, 1.0))
         self._drift = noise(_peak(0.7, 0.3), 2)
         self._sleep = ShapedNoise(_sleep, len(electrodes) + 1, length, rate_hz, random.spawn(1)[0])
+        self._spindles = ShapedNoise(_peak(13, 0.7), 1, length, rate_hz, random.spawn(1)[0])
 
     def render(self, times_s: Array, levels: Mapping[Kind, Array]) -> Array:
         """The next block. `levels` says how far, from 0 to 1, each kind of episode is under way."""
@@ -85,10 +89,12 @@ class Physiology:
         eeg: Array = waking * _partly_shared(next(self._background)) + asleep * _partly_shared(
             next(self._sleep)
         )
+        eeg += asleep * SPINDLE_UV * np.sin(np.pi * times_s / SPINDLE_EVERY_S) ** 8 * next(self._spindles)
         eeg += self._alpha_gain * (OPEN_ALPHA_UV * next(self._open_alpha) + closed * self._closed_alpha())
         eeg += self._theta_gain * (DROWSY_THETA_UV * levels.get(Kind.DROWSY, 0.0) * next(self._theta))
         eeg += (waking * RESTING_MUSCLE_UV + CLENCH_UV * levels.get(Kind.CLENCH, 0.0)) * next(self._muscle)
         eeg += self._blink_gain * ((1 - closed) * (1 - asleep) * self._blinks(times_s))
+        eeg += self._lid_gain * (CLOSED_LIDS_UV * np.maximum(closed, asleep))
         eeg += BUMP_UV * levels.get(Kind.BUMP, 0.0) * np.sin(2 * np.pi * 2.5 * times_s)  # a body on its seat
         return eeg
 

@@ -21,6 +21,7 @@ from train.methods.tflite import from_flatbuffer
 
 CHECK_RATE_HZ = 250
 CHECK_S = 3  # beyond one window
+LIDS_KNOWN_S = 3.0  # a closing shows only once the frontal electrode's drift is known
 RANDOM_CASES, SPARE_CASES, FEWEST_CASES = 32, 4000, 8  # in a wide network, few are clear of ties
 TIE_MARGIN = 2  # units of a layer's sum; rounding twice errs by one at most
 
@@ -56,19 +57,20 @@ def write_model(path: Path, spec: FeatureSpec, flatbuffer: bytes, card: dict[str
 
 def _make_checks(spec: FeatureSpec, flatbuffer: bytes) -> dict[str, Any]:
     """A simulated eye closure with a short loss and one electrode failing, then scattered features."""
-    seconds = spec.window_s + CHECK_S
+    closure_s = max(spec.window_s, LIDS_KNOWN_S) if spec.program.lids else spec.window_s
+    seconds = closure_s + CHECK_S
     count = len(spec.electrodes or ()) if spec.program.names_electrodes else 2
     names = ["O1", "O2", *(f"E{number}" for number in range(2, count))][:count]
     episodes = [
-        Episode(Kind.EYES_CLOSED, spec.window_s, CHECK_S),
+        Episode(Kind.EYES_CLOSED, closure_s, CHECK_S),
         Episode(Kind.LOST, 1.0, 0.05),
         Episode(Kind.RAILED, seconds - 1, 1.0, names[-1:]),
     ]
-    microvolts = SimulatedDriver(episodes, rate_hz=CHECK_RATE_HZ, electrodes=names).read(seconds)
-    counts = [
+    microvolts = SimulatedDriver(episodes, rate_hz=CHECK_RATE_HZ, electrodes=[*names, "Fp1"]).read(seconds)
+    *counts, frontal = [
         [None if np.isnan(value) else round(value * COUNTS_PER_UV) for value in row] for row in microvolts
     ]
-    records = records_of(spec, CHECK_RATE_HZ, counts)
+    records = records_of(spec, CHECK_RATE_HZ, counts, frontal=frontal)
     scattered = np.random.default_rng(0).integers(-60, 60, (RANDOM_CASES + SPARE_CASES, len(spec.features)))
     cases = np.vstack([np.array(records)[:, : len(spec.features)], scattered])
     features = cases[_clear_of_ties(from_flatbuffer(flatbuffer)[:-1], cases)][
@@ -77,6 +79,7 @@ def _make_checks(spec: FeatureSpec, flatbuffer: bytes) -> dict[str, Any]:
     return {
         "rate_hz": CHECK_RATE_HZ,
         "samples": counts,
+        **({"frontal": frontal} if spec.program.lids else {}),
         "records": records,
         "features": features,
         "outputs": outputs_of(Network(flatbuffer), features),

@@ -15,7 +15,7 @@ typedef enum {
     BANDS, SHARES, SIGN_ONLY, CONSTANT,
     ADD, SUBTRACT, MINIMUM, MAXIMUM, SCALE, MAGNITUDE, LOG, EXP,
     TAKE, PICK, MEAN_OVER, MAX_OVER, MIN_OVER, POOL_MEAN, POOL_MAX, POOL_MIN,
-    RECENT, TREND, BASELINE, LEARN, EMIT
+    RECENT, TREND, BASELINE, LEARN, EMIT, LIDS
 } rs_instruction;
 
 /* The words of an instruction. OUT, A and B are where its result and its inputs lie: among the shared
@@ -142,7 +142,7 @@ static inline void learn(const int32_t *numbers, int32_t *means, const int32_t *
 }
 
 /* One instruction, for electrode `e` or for all together. `good` counts the good ones among those. */
-RS_INLINED void run(const rs_frontend *frontend, const int32_t *step, int32_t e, int32_t good,
+RS_INLINED void run(rs_frontend *frontend, const int32_t *step, int32_t e, int32_t good,
                     int32_t *restrict out, const int32_t *restrict a, const int32_t *restrict b)
 {
     const rs_plan *plan = frontend->plan;
@@ -154,6 +154,7 @@ RS_INLINED void run(const rs_frontend *frontend, const int32_t *step, int32_t e,
     case BANDS: bands(plan, &electrode->spectrum, numbers, out, width); break;
     case SHARES: shares(electrode, numbers, out, width); break;
     case SIGN_ONLY: out[0] = electrode->sign_only ? ONE : 0; break;
+    case LIDS: rs_update_lids(&frontend->lids, numbers, frontend->hop_length, out); break;
     case CONSTANT: break;
     case ADD: EACH_LANE(limited(a[i] + b[i])); break;
     case SUBTRACT: EACH_LANE(limited(a[i] - b[i])); break;
@@ -229,7 +230,7 @@ void rs_restart_features(rs_frontend *frontend)
         if (step[INSTRUCTION] == RECENT) preset(frontend, step, step + NUMBERS + 1);
 }
 
-RS_VECTORISED static void run_for_each_electrode(const rs_frontend *frontend, const int32_t *step)
+RS_VECTORISED static void run_for_each_electrode(rs_frontend *frontend, const int32_t *step)
 {
     for (int32_t e = 0; e < frontend->electrode_count; e++) {
         int32_t *const own = own_values(frontend, e);

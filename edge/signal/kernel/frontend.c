@@ -181,6 +181,7 @@ void rs_restart(rs_frontend *frontend)
         electrode->last_sway = electrode->envelope = electrode->jolt_hops_left = 0;
         electrode->contact = RS_SETTLING;
     }
+    rs_restart_lids(&frontend->lids);
     frontend->slack = frontend->age = 0;
     frontend->sighted = false;
     begin_hop(frontend);

@@ -19,6 +19,10 @@ enum {
     RS_BROAD_BANDS = 6,
     RS_RAILS = 4,
     RS_AXES = 3,
+    RS_LID_SLOTS = 4, /* in one hop */
+    RS_LID_STAGES = 3,
+    RS_LID_HISTORY = 41,
+    RS_SURE_VOTES = 2,
     RS_FINGERPRINTS = 128, /* hops in which a repeated block is recognised */
     RS_CHECKPOINTS = 8,
     RS_LINE_BINS = 13,
@@ -142,11 +146,19 @@ typedef struct {
 } rs_electrode;
 
 typedef struct {
+    int32_t stages[RS_LID_STAGES], changes[RS_LID_HISTORY], sample, level;
+    int32_t arrived, slot; /* in this hop: real samples, and finished slots */
+    int32_t slots, noise, distrust_hops, blink, votes, since_blink, closing, since_step;
+    bool primed;
+} rs_lids;
+
+typedef struct {
     const rs_plan *plan;
     rs_electrode *electrodes;
     int32_t electrode_count;
     rs_axis axes[RS_AXES];
     rs_spectrum axis_spectrum;
+    rs_lids lids;
     bool has_acceleration; /* this hop has had a reading of the accelerometer */
     rs_cross_channel cross_channel; /* in the last hop */
     int32_t *scratch;
@@ -175,6 +187,13 @@ int32_t rs_wanted(const rs_frontend *frontend);
 
 /* Optional, before rs_push: the headset's acceleration at those samples, 3 x count, RS_LOST where unknown. */
 void rs_push_acceleration(rs_frontend *frontend, const int32_t *acceleration, int32_t count);
+
+/* Optional, before rs_push: a frontal electrode at those samples, for a model that watches the lids. */
+void rs_push_frontal(rs_frontend *frontend, const int32_t *samples, int32_t count);
+
+/* The height of the driver's blinks on it, with their sign, or zero until that is known. It may be saved. */
+int32_t rs_blink(const rs_frontend *frontend);
+void rs_set_blink(rs_frontend *frontend, int32_t blink);
 
 /* Take electrodes x count samples, count <= rs_wanted, each RS_LOST or within RS_LARGEST_SAMPLE of zero.
  * True when they completed a hop. */

@@ -144,6 +144,10 @@ rs_contact rs_cancel_line(const rs_plan *plan, rs_line_tracker *line, rs_spectru
 bool rs_is_off_head(const rs_plan *plan, rs_electrode *electrode, rs_cross_channel cross_channel);
 rs_cross_channel rs_compare_electrodes(const rs_plan *plan, rs_electrode *electrodes, int32_t count);
 
+/* lids.c */
+void rs_restart_lids(rs_lids *lids);
+void rs_update_lids(rs_lids *lids, const int32_t *limits, int32_t hop_length, int32_t out[2]);
+
 /* motion.c */
 void rs_take_in_axis(const rs_plan *plan, rs_axis *axis, const rs_schedule *schedule, int32_t *scratch,
                      rs_spectrum *spectrum);

@@ -41,7 +41,9 @@ class Features:
             if step.operation == "recent":
                 values[:] = step.numbers[1:]
 
-    def update(self, spectra: Sequence[Spectrum], good: Sequence[bool], signs: Sequence[bool]) -> list[int]:
+    def update(
+        self, spectra: Sequence[Spectrum], good: Sequence[bool], signs: Sequence[bool], lids: list[int]
+    ) -> list[int]:
         """The hop's features, from each electrode's spectrum, whether it is good, and whether sign-only."""
         features = []
         for step, shape, values in zip(
@@ -54,6 +56,8 @@ class Features:
                     result = np.array(
                         [self._measure(step, *each) for each in zip(spectra, signs, strict=True)]
                     )
+                case "lids", _, _:
+                    result = np.array(lids)
                 case "pool_mean" | "pool_max" | "pool_min" as name, _, blind:
                     result = (
                         REDUCTIONS[name[5:]](inputs[0][np.array(good)], 0) if any(good) else np.array(blind)

@@ -11,6 +11,7 @@ from edge.signal.plan import AXES, CHECKPOINTS, RATE_MHZ, Integers, Plan
 from edge.signal.reference import filters, gate
 from edge.signal.reference.features import Features
 from edge.signal.reference.head import CrossChannel, HeadCheck, compare_electrodes
+from edge.signal.reference.lids import Lids
 from edge.signal.reference.line import LineTracker
 from edge.signal.reference.motion import Axis, Coupling
 from edge.signal.reference.spectrum import analyse
@@ -64,8 +65,8 @@ class Electrode:
 class Reference:
     """A Frontend (edge/signal/frontend.py)."""
 
-    def __init__(self, plan: Plan, rows: Sequence[int]) -> None:
-        self._plan, self._rows = plan, list(rows)
+    def __init__(self, plan: Plan, rows: Sequence[int], frontal: int | None = None) -> None:
+        self._plan, self._rows, self._frontal, self._lids = plan, list(rows), frontal, Lids(plan)
         self._features = Features(plan.spec, len(rows))
         self._features.restart()
         self._electrodes = [Electrode(plan) for _ in rows]
@@ -77,7 +78,8 @@ class Reference:
     def restart(self) -> None:
         for electrode in self._electrodes:
             electrode.restart()
-        self._pending = np.zeros((len(self._rows) + AXES, 0), np.int64)
+        self._lids.restart()
+        self._pending = np.zeros((len(self._rows) + 1 + AXES, 0), np.int64)
         self._slack = 0  # how far the newest sample leads the last resampled one, in 1/128,000 of a sample
         self._age = 0
 
@@ -85,12 +87,17 @@ class Reference:
         self, microvolts: NDArray[np.float64], acceleration: NDArray[np.float64] | None = None, /
     ) -> list[bytes]:
         motion = np.full((AXES, microvolts.shape[1]), np.nan) if acceleration is None else acceleration
-        counts = filters.to_counts(microvolts[self._rows]), filters.to_counts(motion, COUNTS_PER_G)
+        frontal = np.full(microvolts.shape[1], np.nan) if self._frontal is None else microvolts[self._frontal]
+        counts = (
+            filters.to_counts(np.vstack([microvolts[self._rows], frontal])),
+            filters.to_counts(motion, COUNTS_PER_G),
+        )
         self._pending = np.hstack([self._pending, np.vstack(counts)])
         stride = self._plan.spec.hop * self._plan.rate_mhz
         records = []
         while (length := -(-(stride - self._slack) // RATE_MHZ)) <= self._pending.shape[1]:
-            records.append(self._finish_hop(self._pending[:-AXES, :length], self._pending[-AXES:, :length]))
+            hop, count = self._pending[:, :length], len(self._rows)
+            records.append(self._finish_hop(hop[:count], hop[count], hop[count + 1 :]))
             self._pending = self._pending[:, length:]
             self._slack += length * RATE_MHZ - stride
         return records
@@ -105,7 +112,13 @@ class Reference:
     def set_baseline(self, numbers: list[int], /) -> None:
         self._features.baseline[:] = numbers
 
-    def _finish_hop(self, samples: Integers, acceleration: Integers) -> bytes:
+    def lids(self) -> tuple[int, bool]:
+        return self._lids.state()
+
+    def set_blink(self, blink: int, /) -> None:
+        self._lids.set_blink(blink)
+
+    def _finish_hop(self, samples: Integers, frontal: Integers, acceleration: Integers) -> bytes:
         self._checkpoint()
         self._age += 1
         settled = self._age > self._plan.spec.window_hops  # one more hop, for the low-pass filter to fill
@@ -123,7 +136,8 @@ class Reference:
         sign_only = [
             each.contact is Contact.GOOD and gate.is_sign_only(each.tallies) for each in self._electrodes
         ]
-        features = self._features.update([each.spectrum for each in self._electrodes], good, sign_only)
+        spectra = [each.spectrum for each in self._electrodes]
+        features = self._features.update(spectra, good, sign_only, self._lids.update(frontal))
         return np.array([*features, any(good), any(sign_only), *contacts], np.int8).tobytes()
 
     def _judge(self, electrode: Electrode, has_acceleration: bool) -> Contact:

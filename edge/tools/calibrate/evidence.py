@@ -24,6 +24,7 @@ from edge.tools.pages.eeg import FREQUENCIES_HZ, LEAST_POWER, WINDOW_S
 
 ALPHA_HZ = (7.5, 13.0)
 PEAK_BINS = 5  # 1 Hz either side
+LOOKS_AT_LIDS = 12  # in each closure
 SMALLEST_SCORE = 1e-6  # scores are rounded to this
 
 
@@ -37,6 +38,8 @@ class Trial(NamedTuple):
     """None if it was missed."""
     margin: float | None
     """Of its highest score over the threshold, in logits."""
+    lids_closed: bool = False
+    """Whether the frontal electrode showed it."""
 
 
 class Spectra(NamedTuple):
@@ -54,6 +57,9 @@ class Evidence(NamedTuple):
     baseline_key: str
     verdict_key: str
     baseline: Baseline
+    frontal: str | None
+    blinks: dict[str, int]
+    """As a calibration stores them; empty if none was seen."""
     contact: dict[str, Contact]
     """Each electrode's commonest condition with open eyes; empty if there were none."""
     open_s: float
@@ -68,6 +74,10 @@ class Evidence(NamedTuple):
     @property
     def caught(self) -> int:
         return sum(trial.delay_s is not None for trial in self.trials)
+
+    @property
+    def lids_seen(self) -> int:
+        return sum(trial.lids_closed for trial in self.trials)
 
     @property
     def delay_s(self) -> float | None:
@@ -112,7 +122,7 @@ def gather(excerpts: Excerpts, settings: Settings, *, live: bool = False) -> Evi
         learner.push(opened)
         learner.save_calibration(path)
         used, key = learner.used, baseline_key(model.spec, learner.used)
-        baseline = read_calibration(path).baselines.get(key, [])
+        learned = read_calibration(path)
         decisions = start(used).push(opened)
         trials = [_try(closure, start(used), rate_hz) for closure in closures]
     scores = [decision.score for decision in decisions if decision.score is not None]
@@ -124,7 +134,9 @@ def gather(excerpts: Excerpts, settings: Settings, *, live: bool = False) -> Evi
         high_margin=_margin([model.thresholds.high], learner.threshold) or 0.0,
         baseline_key=key,
         verdict_key=verdict_key(model, used),
-        baseline=baseline,
+        baseline=learned.baselines.get(key, []),
+        frontal=learner.frontal,
+        blinks=learned.blinks,
         contact=_contact(excerpts, live),
         open_s=len(scores) * learner.hop_s,
         open_alarms=sum(now and not before for before, now in pairwise(alarmed)),
@@ -136,13 +148,16 @@ def gather(excerpts: Excerpts, settings: Settings, *, live: bool = False) -> Evi
 
 def _try(closure: Closure, monitor: Monitor, rate_hz: float) -> Trial:
     monitor.push(closure.microvolts[:, : closure.onset])
-    decisions = monitor.push(closure.microvolts[:, closure.onset :])
+    decisions, lids_closed = [], False
+    for part in np.array_split(closure.microvolts[:, closure.onset :], LOOKS_AT_LIDS, axis=1):
+        decisions += monitor.push(part)
+        lids_closed |= monitor.lids == "closed"
     scores = [decision.score for decision in decisions if decision.score is not None]
     onset_s = closure.onset / rate_hz
     delay_s = next((decision.t - onset_s for decision in decisions if decision.state in ALARMS), None)
     usable = delay_s is not None or len(scores) * monitor.hop_s >= MICROSLEEP_LIMIT_S / 2
     margin = _margin(scores, monitor.threshold) if usable else None
-    return Trial(closure.start_s, closure.joined, usable, delay_s, margin)
+    return Trial(closure.start_s, closure.joined, usable, delay_s, margin, lids_closed)
 
 
 def _margin(scores: Sequence[float], threshold: float) -> float | None:

@@ -10,6 +10,7 @@ import numpy as np
 from edge.model.calibration import Grade
 from edge.printable import printable
 from edge.signal.contact import Contact
+from edge.signal.spec import COUNTS_PER_UV
 from edge.sources.source import Samples
 from edge.tools.calibrate.evidence import Evidence
 from edge.tools.calibrate.verdict import Finding
@@ -48,6 +49,11 @@ def as_json(evidence: Evidence, finding: Finding) -> dict[str, object]:
             trial._asdict() | {key: _rounded(getattr(trial, key)) for key in ("start_s", "delay_s", "margin")}
             for trial in evidence.trials
         ],
+        "lids": {
+            "electrode": evidence.frontal,
+            "blink_uv": _blink_uv(evidence),
+            "closures_seen": evidence.lids_seen,
+        },
         "open_s": _rounded(evidence.open_s),
         "open_alarms": evidence.open_alarms,
         "open_margin": _rounded(evidence.open_margin),
@@ -82,10 +88,29 @@ def _figures(evidence: Evidence) -> list[tuple[str, str]]:
         alarms = f"{evidence.open_alarms or 'no'} alarm{'s' * (evidence.open_alarms > 1)}"
         score = f"{evidence.score_at(evidence.open_margin):.3f}"
         rows.append(("open", f"{alarms} in {evidence.open_s:.0f} s; the highest score is {score}"))
+    if evidence.trials:
+        rows.append(("lids", _lids(evidence)))
     if gains := list(evidence.alpha_gains().items())[:MOST_BEST]:
         listed = ", ".join(f"{name} {gain_db:+.1f} dB" for name, (gain_db, _) in gains)
         rows.append(("best", f"{listed}: the rise in alpha, near {gains[0][1][1]:g} Hz"))
     return rows
+
+
+def _lids(evidence: Evidence) -> str:
+    if not evidence.frontal:
+        return "not watched: that takes Fp1, Fp2, AF3, AF4 or Fz, and a model that looks at them"
+    if all(trial.joined for trial in evidence.trials):
+        closings = "no closure has an onset of its own to see on"
+    else:
+        closings = f"seen to close in {evidence.lids_seen} of {len(evidence.trials)} closures, on"
+    blink_uv = _blink_uv(evidence)
+    return f"{closings} {evidence.frontal}; " + (
+        f"blinks move it by {blink_uv:+} µV" if blink_uv else "no blink seen"
+    )
+
+
+def _blink_uv(evidence: Evidence) -> int | None:
+    return next((round(counts / COUNTS_PER_UV) for counts in evidence.blinks.values()), None)
 
 
 def _table(rows: list[tuple[str, str]]) -> str:

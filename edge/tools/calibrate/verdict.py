@@ -75,6 +75,7 @@ def store(
     calibration.verdicts[evidence.verdict_key] = Verdict(finding.grade, evidence.threshold, simulated)
     if finding.tested and with_baseline:
         calibration.baselines[evidence.baseline_key] = evidence.baseline
+        calibration.blinks |= evidence.blinks
     calibration.write(path)
     _hand_over(path)
     return finding.grade, before

@@ -79,7 +79,7 @@ def _listen(
 ) -> tuple[HeadsetCheck | None, list[Finding]]:
     try:
         check = HeadsetCheck(source, loaded)
-        with report.watching(check.contacts, check.used) as redraw:
+        with report.watching(check.contacts, check.used, check.frontal) as redraw:
             check.listen(seconds, redraw, outputs.beat)
     except RumblestripError as error:
         return None, [Finding("headset", Status.FAILED, str(error))]

@@ -29,8 +29,8 @@ class HeadsetCheck:
         """Raises InputError if the model cannot use this headset."""
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", RumblestripWarning)
-            self.protection = set_up(loaded, source).protection
-        self.used = self.protection.used
+            _, monitor, self.protection, _ = set_up(loaded, source)
+        self.used, self.frontal = monitor.used, monitor.frontal
         remarks = [str(warning.message) for warning in caught if warning.category is RumblestripWarning]
         self._remarks = dict.fromkeys(remarks)
         self.contacts = Contacts(source.rate_hz, source.electrodes)
@@ -62,6 +62,8 @@ class HeadsetCheck:
             yield Finding("electrodes", Status.WARNING, remark)
         if self._samples:
             yield from self._contact()
+            if self.frontal:
+                yield self._lids(self.frontal)
 
     def doubts(self) -> tuple[str, ...]:
         """Of the electrodes that feed the model. Parked, even one that is not good is worth reseating."""
@@ -98,6 +100,15 @@ class HeadsetCheck:
         if self.source.lost > MOST_LOST * self._samples:
             return Finding("headset", Status.WARNING, f"{detail}. {Contact.LOST.advice}")
         return Finding("headset", Status.OK, detail)
+
+    def _lids(self, frontal: str) -> Finding:
+        if self.contacts.conditions[frontal] is Contact.GOOD:
+            return Finding(
+                "lids", Status.OK, f"watched on {frontal}. 'calibrate' tells whether it sees yours."
+            )
+        return Finding(
+            "lids", Status.WARNING, f"{frontal} is not good, so closing lids may not help the alarm."
+        )
 
     def _contact(self) -> Iterator[Finding]:
         conditions = self.contacts.conditions

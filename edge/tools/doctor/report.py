@@ -44,16 +44,18 @@ class Report:
         self._console.print(Text(f"{protection.summary.capitalize()}.", STYLES[protection.status]))
 
     @contextmanager
-    def watching(self, contacts: Contacts, used: Sequence[str]) -> Iterator[Callable[[], None]]:
+    def watching(
+        self, contacts: Contacts, used: Sequence[str], frontal: str | None
+    ) -> Iterator[Callable[[], None]]:
         """Yields the function that redraws the table of electrodes."""
         if self._console.quiet or not self._console.is_terminal:
             yield lambda: None
             return
         with Live(console=self._console, auto_refresh=False, transient=True) as live:
-            yield lambda: live.update(_electrodes(contacts, used), refresh=True)
+            yield lambda: live.update(_electrodes(contacts, used, frontal), refresh=True)
 
 
-def _electrodes(contacts: Contacts, used: Sequence[str]) -> Table:
+def _electrodes(contacts: Contacts, used: Sequence[str], frontal: str | None) -> Table:
     table = Table(
         "electrode", "model", "contact", box=None, caption="Ctrl-C ends the view.", caption_justify="left"
     )
@@ -63,7 +65,7 @@ def _electrodes(contacts: Contacts, used: Sequence[str]) -> Table:
     for name, contact in contacts.conditions.items():
         table.add_row(
             Text(printable(name)),
-            "uses it" if name in used else "",
+            "uses it" if name in used else "lids" if name == frontal else "",
             Text(contact.finding, CONTACT_STYLES.get(contact, "bold red")),
             "-" if sizes_uv[name] is None else f"{sizes_uv[name]:,.1f}",
             contact.advice,

@@ -28,6 +28,8 @@ class Snapshot(NamedTuple):
     contact: dict[str, str]
     """Of every electrode. Empty while the source is awaited."""
     used: tuple[str, ...]
+    frontal: str | None
+    lids: str
     traces: dict[str, Floats]
     """The last few seconds, in µV."""
     rate_hz: float
@@ -46,6 +48,10 @@ class Snapshot(NamedTuple):
         return f"{'none' if score is None else f'{score:.2f}'}; a warning needs {self.threshold:.2f}"
 
     @property
+    def lids_words(self) -> str:
+        return f"{'no blink seen yet' if self.lids == 'unseen' else self.lids}, on {self.frontal}"
+
+    @property
     def battery_words(self) -> str:
         return "unknown" if self.battery_percent is None else f"{self.battery_percent:.0f} %"
 
@@ -62,8 +68,9 @@ class Snapshot(NamedTuple):
         return join([*parts, aside(f"Source: {self.source}."), *map(aside, self.answer_details)])
 
     def _signal(self, t: float) -> list[Html]:
+        lids = f" Lids: {self.lids_words}." if self.frontal else ""
         return [
-            tag("p", f"Running for {clock(t)}. Battery: {self.battery_words}."),
+            tag("p", f"Running for {clock(t)}. Battery: {self.battery_words}.{lids}"),
             tag("h3", "Contact ", tag("span", "(framed ones feed the model)", class_="aside")),
             tag("div", *map(self._contact_tile, self.contact), class_="contacts"),
             tag("h3", "Score ", tag("span", self.score_words, class_="aside")),
@@ -73,7 +80,7 @@ class Snapshot(NamedTuple):
         ]
 
     def _contact_tile(self, name: str) -> Html:
-        contact, kind = self.contact[name], "used" if name in self.used else "spare"
+        contact, kind = self.contact[name], "used" if name in (*self.used, self.frontal) else "spare"
         colour = _CONTACT_COLOURS.get(contact, _BAD_CONTACT_COLOUR)
         return tag("div", tag("strong", name), contact, class_=kind, style=f"background:{colour}")
 

@@ -95,6 +95,8 @@ class TerminalView(Viewer):
         history = ((bar(past.score), _STYLES.get(past.state, "")) for past in seen.decisions[-columns:])
         grid.add_row("score", Text.assemble(*history, "\n", seen.score_words))
         grid.add_row("contact", _contacts(seen))
+        if seen.frontal:
+            grid.add_row("lids", seen.lids_words)
         if seen.battery_percent is not None:
             grid.add_row("battery", seen.battery_words)
         for text in seen.notices:

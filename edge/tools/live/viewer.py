@@ -65,6 +65,8 @@ class Viewer(Observer):
             threshold=self._monitor.threshold,
             contact=dict.fromkeys(contact, NO_SIGNAL) if self._silent else contact,
             used=self._used,
+            frontal=None if self._silent else self._monitor.frontal,
+            lids=self._monitor.lids,
             traces=dict(zip(self._traced, self._recent, strict=True)),
             rate_hz=self._source.rate_hz,
             battery_percent=None if self._silent else self._source.battery_percent,
@@ -84,6 +86,7 @@ class Viewer(Observer):
         names = source.electrodes
         self._used = monitor.used if names else ()  # an awaited source has no electrodes yet
         spare = [name for name in names if name not in self._used]
+        spare.sort(key=lambda name: name != monitor.frontal)
         self._traced = {name: names.index(name) for name in [*self._used, *spare][:MOST_TRACES]}
         self._recent = np.full((len(self._traced), round(TRACE_S * source.rate_hz)), np.nan)
         # The monitor judges only the electrodes that it uses, and a headset is fitted as a whole.

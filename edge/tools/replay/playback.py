@@ -29,8 +29,10 @@ class Replay:
     def __init__(self, recording: Recording, monitor: Monitor, description: str, *, drawn: bool) -> None:
         """Only a replay that is `drawn` keeps what a page needs."""
         self.recording, self.monitor, self._description = recording, monitor, description
+        self.electrodes = (*monitor.used, monitor.frontal) if monitor.frontal else monitor.used
+        """Those that the monitor reads."""
         self.timeline = Timeline()
-        self.sketches = [EegSketch(monitor.used, recording.rate_hz)] if drawn else []
+        self.sketches = [EegSketch(self.electrodes, recording.rate_hz)] if drawn else []
         """One for each of the timeline's stretches."""
         self.scored_hops, self.highest_score = 0, 0.0
         self.notices: list[str] = []
@@ -38,7 +40,7 @@ class Replay:
         self.outcome: Outcome | None = None
         """None without labels."""
         self._speeds_m_s = logged_speeds(recording.path) if drawn else {}
-        self._rows = [recording.electrodes.index(name) for name in monitor.used]
+        self._rows = [recording.electrodes.index(name) for name in self.electrodes]
         self._samples = self._lost = 0
         self._alarm_edges_s: list[float] = []  # on, off, on, and so forth
         self._latest = lines.starting(description, monitor.used)
@@ -46,7 +48,7 @@ class Replay:
     def decisions(self) -> Iterator[list[Decision]]:
         """From `starting` to `stopped`, a few seconds at a time. Each new notice is given as a warning."""
         yield self._noted([self._latest])
-        for piece in self.recording.play(self.monitor.used, LONGEST_PLAYED_GAP_S):
+        for piece in self.recording.play(self.electrodes, LONGEST_PLAYED_GAP_S):
             if isinstance(piece, Gap):
                 played = round(TOLD_WITHIN_S * self.recording.rate_hz)
                 yield from self._push(Block(np.full((len(self._rows), played), np.nan), None))
@@ -61,9 +63,9 @@ class Replay:
         return self._samples / self.recording.rate_hz
 
     def _push(self, block: Block) -> Iterator[list[Decision]]:
-        """`block` holds only the used electrodes, since each column of a table takes time to read."""
+        """`block` holds only `electrodes`, since each column of a table takes time to read."""
         self._samples += block.microvolts.shape[1]
-        self._lost += count_lost(block.microvolts)
+        self._lost += count_lost(block.microvolts[: len(self.monitor.used)])
         if self.sketches:
             self.sketches[-1].add(block.microvolts)
         step = round(NOTICES_EVERY_S * self.recording.rate_hz)
@@ -81,7 +83,7 @@ class Replay:
         self._lost += samples
         if self.sketches and gap_s > LONGEST_DRAWN_GAP_S:
             self.timeline.leave_out(start_s, self._played_s)
-            self.sketches.append(EegSketch(self.monitor.used, self.recording.rate_hz, self._played_s))
+            self.sketches.append(EegSketch(self.electrodes, self.recording.rate_hz, self._played_s))
         elif self.sketches:
             self.sketches[-1].skip(samples)
         return self._noted([self.monitor.skip(gap_s, self._latest.reason)])

@@ -43,6 +43,8 @@ def summary(replay: Replay, set_up: str) -> list[Row]:
         ("alarms", alarms),
         ("faults", faults),
     ]
+    if monitor.frontal:
+        rows.append(("lids", f"watched on {monitor.frontal}"))
     if caution_s := timeline.seconds_in(State.CAUTION):
         rows.append(("caution", lasting(caution_s)))
     if replay.scored_hops:
@@ -62,7 +64,7 @@ def replay_page(replay: Replay, set_up: str, driver: str) -> bytes:
         lanes.append([*sketch.lanes(chart), *_label_lanes(replay, chart)])
     reaches = ", then ".join(f"±{sketch.reach_uv:g} µV" for sketch in replay.sketches)
     caption = [*_label_legends(replay), aside(f"Each electrode's lane spans {reaches}. {HOW_TO_READ}")]
-    eeg = Eeg(replay.recording, monitor.used, 0.0, replay.labelling)
+    eeg = Eeg(replay.recording, replay.electrodes, 0.0, replay.labelling)
     return page(
         replay.recording.path.name,
         tag("div", table((), summary(replay, set_up)), class_="facts"),

@@ -90,8 +90,8 @@ def test_one_output_step_of_difference_is_allowed(model):
 
 
 def test_a_newer_format_asks_for_an_upgrade(model):
-    (model / MANIFEST).write_text('{"format": "rumblestrip-model", "version": 3}')
-    with pytest.raises(InputError, match=r"version 3.*Upgrade"):
+    (model / MANIFEST).write_text('{"format": "rumblestrip-model", "version": 4}')
+    with pytest.raises(InputError, match=r"version 4.*Upgrade"):
         load_model(model)
 
 

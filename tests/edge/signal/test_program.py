@@ -9,11 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from edge import InputError
-from edge.signal.formula import Baseline, bands, constant, join, shares, sign_only, steps_of
+from edge.signal.formula import Baseline, bands, constant, join, lids, shares, sign_only, steps_of
 from edge.signal.frontend import KERNEL, make_frontend, unpack
 from edge.signal.plan import Plan
 from edge.signal.program import LARGEST_VALUE, ONE, OPERATIONS, Program, Step
 from edge.signal.spec import FeatureSpec
+from train.methods.rumblestrip.features import LID_LIMITS
 from train.methods.signal_path import make_spec
 
 KERNELS = sorted({KERNEL, "numpy"})
@@ -105,6 +106,8 @@ def test_while_blind_a_recent_mean_fades_and_a_trend_and_the_baseline_wait(kerne
         Step("baseline", (), (0, 9, 0, 0, 0)),
         Step("learn", (0, 1, 1), ()),
         Step("emit", (0,), (31,)),
+        Step("lids", (), (1,) * 7),
+        Step("lids", (), (2**25,) * 8),
     ],
 )
 def test_a_step_that_could_overflow_or_read_out_of_bounds_is_refused(step):
@@ -136,7 +139,7 @@ def random_formulas(random):
 
     weights = random.integers(0, 2**16, (2, 6))
     made = [bands(ranges(128)), shares(ranges(72), *weights, 2**20) * 256, sign_only()[[0] * 4]]
-    made.append(constant(*numbers(4)))
+    made += [constant(*numbers(4)), lids(LID_LIMITS)[[0, 1, 0, 1]]]
     first = made[0].pooled() if random.integers(2) else None
     baseline = Baseline(
         numbers(4), [5] * 4, start_weight=2, settled_weight=20, settled_gain=ONE // 9, first=first

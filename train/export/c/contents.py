@@ -59,6 +59,7 @@ def _model_header(target: Target, tables: Tables, vectors: Vectors) -> str:
             RS_OUTPUTS=model.network.output_count,
             RS_TRACKS=max(1, target.plan.baseline_length // 2),
             RS_SETTLED_WEIGHT=baseline.numbers[1] if baseline else 0,
+            RS_STORED_WEIGHT=model.spec.stored_weight,
             RS_LAYERS=len(tables.layers),
             RS_WIDEST_LAYER=max(int(layer["outputs"]) for layer in tables.layers),
             **_memory("RS_MODEL", target.plan, target.electrode_count),

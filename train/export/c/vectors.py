@@ -1,6 +1,7 @@
 """check_vectors.c and check_vectors.h: what the self-test feeds in, and what must come out."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from edge.model.checks import OUTPUT_TOLERANCE, outputs_of, records_of
 from edge.signal.plan import Plan
@@ -29,14 +30,14 @@ class Vectors:
     def __init__(self, target: Target, tables: Tables) -> None:
         checks = target.model.checks
         self.plan = Plan(target.model.spec, checks["rate_hz"])
-        stored = np.array(checks["samples"], float, ndmin=2).T
-        samples = np.nan_to_num(stored.clip(-LARGEST_SAMPLE, LARGEST_SAMPLE), nan=LOST).astype(np.int32)
+        samples, frontal = _counts(checks["samples"]).T, _counts(checks.get("frontal", [None]))
         sample_count, self.electrode_count = samples.shape
         replayed = _replayed(samples, self.plan.rate_mhz, target)
         records, steps = _expected(replayed, target)
         self._covered = {**tables.members, **tables.arrays}
         self._arrays: Fields = {
             "rs_check_samples": samples,
+            "rs_check_frontal": frontal,
             "rs_check_records": np.array(checks["records"], np.int8),
             "rs_check_features": np.array(checks["features"], np.int8),
             "rs_check_outputs": np.array(checks["outputs"]).clip(-128, 127).astype(np.int8),
@@ -45,6 +46,7 @@ class Vectors:
         }
         self._sizes = {
             "RS_CHECK_SAMPLES": sample_count,
+            "RS_CHECK_FRONTAL_SAMPLES": len(frontal),
             "RS_CHECK_HOPS": len(checks["records"]),
             "RS_CHECK_CASES": len(checks["outputs"]),
             "RS_REPLAY_SAMPLES": len(replayed),
@@ -86,6 +88,11 @@ class Vectors:
                 syntax.definitions(self._arrays),
             ),
         }
+
+
+def _counts(stored: ArrayLike) -> Numbers:
+    counts = np.array(stored, float).clip(-LARGEST_SAMPLE, LARGEST_SAMPLE)
+    return np.asarray(np.nan_to_num(counts, nan=LOST), np.int32)
 
 
 def _replayed(samples: Numbers, stored_mhz: int, target: Target) -> Numbers:

@@ -18,7 +18,16 @@ from train.methods.tflite import to_flatbuffer
 PATIENCE_S = 120
 SANITIZED = "CFLAGS=-O1 -fsanitize=address,undefined -fno-sanitize-recover=all"
 THRESHOLDS = {"low": 0.8, "normal": 0.5, "high": 0.3, "caution": 0.15}
-OPERATIONS = ["end", "samples", "features", "resume", "start", "save", "restore"]  # as in probe.c
+OPERATIONS = [
+    "end",
+    "samples",
+    "features",
+    "resume",
+    "start",
+    "save",
+    "restore",
+    "with_frontal",
+]  # as in probe.c
 
 
 @cache
@@ -67,7 +76,7 @@ class Export:
         """Each step is an operation of probe.c with its rows of numbers. Returns each line of the answer."""
         script = []
         for operation, *rows in steps:
-            counted = [len(rows[0])] if operation in ("samples", "features") else []
+            counted = [len(rows[0])] if operation in ("samples", "features", "with_frontal") else []
             script += [OPERATIONS.index(operation), *counted, *np.ravel(rows).astype(int).tolist()]
         (self.folder / "script.h").write_text("".join(f"{number},\n" for number in script))
         shutil.copy(Path(__file__).with_name("probe.c"), self.folder / "main.c")
@@ -98,7 +107,7 @@ def make_model(tmp_path):
             np.zeros(2),
         )
         features = random.integers(-60, 60, (500, len(spec.features)), np.int8)
-        network = network.shifted(float(np.median(network.logits(features))))
+        network = network._replace(output_bias=np.full(2, -np.median(network.logits(features))))
         flatbuffer = to_flatbuffer(quantise(network, features))
         card = {"thresholds": THRESHOLDS | thresholds}
         write_model(tmp_path / "model", spec, rewrite(flatbuffer) if rewrite else flatbuffer, card)

@@ -5,7 +5,7 @@
 #include "network.h"
 #include "rumblestrip.h"
 
-enum { END, SAMPLES, FEATURES, RESUME, START, SAVE, RESTORE };
+enum { END, SAMPLES, FEATURES, RESUME, START, SAVE, RESTORE, WITH_FRONTAL };
 enum { BASELINE_NUMBERS = sizeof(rs_baseline) / sizeof(int32_t), DIGITS = 8 };
 
 static const int32_t SCRIPT[] = {
@@ -29,9 +29,10 @@ static void end_line(void)
     length = 0;
 }
 
-static const int32_t *add_samples(const int32_t *next)
+static const int32_t *add_samples(const int32_t *next, bool frontal)
 {
-    for (int32_t count = *next++; count; count--, next += RS_ELECTRODES) {
+    for (int32_t count = *next++; count; count--, next += RS_ELECTRODES + frontal) {
+        if (frontal) rs_add_frontal(&detector, next[RS_ELECTRODES]);
         const rs_result *const result = rs_add_sample(&detector, next);
         if (!result) continue;
         say(result->step);
@@ -80,7 +81,13 @@ int main(void)
     rs_start(&detector);
     for (const int32_t *next = SCRIPT; *next != END;) {
         switch (*next++) {
-        case SAMPLES: next = add_samples(next); break;
+        case SAMPLES: next = add_samples(next, false); break;
+        case WITH_FRONTAL:
+            next = add_samples(next, true);
+            rs_restore_blink(&detector, rs_save_blink(&detector));
+            say(rs_save_blink(&detector));
+            end_line();
+            break;
         case FEATURES: next = run_network(next); break;
         case RESUME: rs_resume(&detector); break;
         case START: rs_start(&detector); break;

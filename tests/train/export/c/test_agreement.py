@@ -106,7 +106,7 @@ def test_a_driver_is_remembered_across_a_break_and_a_new_drive(export):
     first.restart()
     expected += records(first, counts)
     baseline = first.baseline()
-    second.set_baseline(baseline)
+    second.set_baseline([*baseline[:-1], exported.target.model.spec.stored_weight])
     expected_later = records(second, counts)
     assert expected_later != expected[: len(expected_later)]
 
@@ -122,7 +122,7 @@ def test_a_driver_is_remembered_across_a_break_and_a_new_drive(export):
     assert [answer[2:] for answer in answers[hops + 2 :]] == expected_later
 
 
-def test_blank_or_wild_memory_is_no_baseline_and_a_settled_one_gets_half_the_say(export):
+def test_blank_or_wild_memory_is_no_baseline_and_a_settled_ones_weight_is_capped(export):
     exported = export()
     settled, tracks = (
         exported.target.model.spec.program.baseline.numbers[1],
@@ -145,4 +145,19 @@ def test_blank_or_wild_memory_is_no_baseline_and_a_settled_one_gets_half_the_say
 
     assert refusals == [[False]] * len(wild)
     assert untouched == definition(exported.target).baseline()
-    assert (accepted, restored) == ([True], [*usual, settled // 2])
+    assert (accepted, restored) == ([True], [*usual, exported.target.model.spec.stored_weight])
+
+
+@pytest.mark.parametrize("machine", ["desktop", "qemu"])
+def test_the_lids_are_seen_as_the_python_path_sees_them(export, machine):
+    exported = export()
+    driver = SimulatedDriver([Episode(Kind.EYES_CLOSED, 12, 4)], electrodes=["O1", "O2", "Fp1"])
+    counts = np.rint(driver.read(20).T * COUNTS_PER_UV).astype(np.int64)
+    frontend = make_frontend(exported.target.plan, [0, 1], "numpy", frontal=2)
+
+    *results, blink = exported.play(machine, ("with_frontal", counts))
+
+    assert [result[2:] for result in results] == records(frontend, counts)
+    assert blink == [frontend.lids()[0]] != [0]
+    lids = 2 + exported.target.model.spec.features.index("lids: just closed")
+    assert 10 < sum(result[lids] > 0 for result in results) < 16

@@ -44,6 +44,16 @@ void rs_add_acceleration(rs_detector *detector, const int32_t acceleration[RS_AX
     rs_push_acceleration(&detector->frontend, acceleration, 1);
 }
 
+void rs_add_frontal(rs_detector *detector, int32_t sample)
+{
+    sample = clipped(sample);
+    rs_push_frontal(&detector->frontend, &sample, 1);
+}
+
+int32_t rs_save_blink(const rs_detector *detector) { return rs_blink(&detector->frontend); }
+
+void rs_restore_blink(rs_detector *detector, int32_t saved) { rs_set_blink(&detector->frontend, saved); }
+
 void rs_resume(rs_detector *detector) { rs_restart(&detector->frontend); }
 
 rs_baseline rs_save_baseline(const rs_detector *detector)
@@ -60,9 +70,9 @@ bool rs_restore_baseline(rs_detector *detector, const rs_baseline *saved)
         if (saved->mean[track] <= -LARGEST_LEVEL || saved->mean[track] >= LARGEST_LEVEL) return false;
         if (saved->spread[track] < 0 || saved->spread[track] >= LARGEST_LEVEL) return false;
     }
-    /* Electrodes never sit quite as they did, so cap the stored weight at half: it then learns faster. */
-    rs_baseline halved = *saved;
-    if (halved.weight > RS_SETTLED_WEIGHT / 2) halved.weight = RS_SETTLED_WEIGHT / 2;
-    memcpy(detector->frontend.values, &halved, sizeof halved);
+    /* Electrodes never sit quite as they did, so cap the stored weight: the baseline then learns faster. */
+    rs_baseline capped = *saved;
+    if (capped.weight > RS_STORED_WEIGHT) capped.weight = RS_STORED_WEIGHT;
+    memcpy(detector->frontend.values, &capped, sizeof capped);
     return true;
 }

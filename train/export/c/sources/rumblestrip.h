@@ -50,7 +50,7 @@ typedef struct {
     rs_result result;
 } rs_detector;
 
-/* Begin a drive, with the population's baseline. */
+/* Begin a drive. Without a restored baseline, the first seconds are taken as awake. */
 void rs_start(rs_detector *detector);
 
 /* Take one sample of every electrode, at RS_SAMPLE_RATE_MHZ, in 1/RS_COUNTS_PER_UV of a microvolt. Give RS_LOST
@@ -63,6 +63,14 @@ const rs_result *rs_add_sample(rs_detector *detector, const int32_t sample[RS_EL
 /* Optional, before each rs_add_sample: the headset's acceleration, in 1/RS_COUNTS_PER_G of a g, or RS_LOST. With
  * it, vibration that reaches an electrode is not taken for alpha. */
 void rs_add_acceleration(rs_detector *detector, const int32_t acceleration[RS_AXES]);
+
+/* Optional, before each rs_add_sample: one of Fp1, Fp2, AF3, AF4 and Fz, in the same unit as the samples. With it,
+ * a model that watches the lids believes weaker alpha once they have closed. */
+void rs_add_frontal(rs_detector *detector, int32_t sample);
+
+/* The height of the driver's blinks on that electrode, to store between drives. Zero means unknown. */
+int32_t rs_save_blink(const rs_detector *detector);
+void rs_restore_blink(rs_detector *detector, int32_t saved);
 
 /* Go on after a break of unknown length. The signal settles again; what was learned of the driver stays. */
 void rs_resume(rs_detector *detector);

@@ -53,6 +53,7 @@ static bool stored_records_are_right(rs_test_memory *memory)
     rs_init(frontend, &rs_check_plan, memory->stored.electrodes, RS_CHECK_ELECTRODES, memory->stored.words,
             memory->stored.half_words);
     for (int32_t n = 0; n < RS_CHECK_SAMPLES; n++) {
+        if (n < RS_CHECK_FRONTAL_SAMPLES) rs_push_frontal(frontend, rs_check_frontal + n, 1);
         if (!rs_push(frontend, rs_check_samples + n * RS_CHECK_ELECTRODES, 1)) continue;
         if (hops == RS_CHECK_HOPS) return false;
         const int8_t *const record = rs_check_records + hops++ * (CONTACTS_AT + RS_CHECK_ELECTRODES);
