@@ -8,7 +8,7 @@ from edge.errors import InputError
 from edge.model.folder import load_model
 from edge.tools.pages.html import page_destination
 from train.cli import options
-from train.datasets.folds import unseen_driver_folds
+from train.datasets.folds import split_data_sets, unseen_driver_folds, unseen_lab_folds
 from train.evaluation.alarm_figures import Figures
 from train.evaluation.evaluate import evaluate, evaluate_stored
 from train.evaluation.trial import Trial
@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--model",
         type=Path,
         metavar="DIR",
-        help="score this model folder, and train nothing; one driver will do",
+        help="score this model folder, or 'shipped', and train nothing; one driver will do",
     )
     options.add_recipe_flags(parser)
     flag("--report", type=Path, metavar="FILE.html", help="write one self-contained page")
@@ -56,12 +56,15 @@ def execute(args: argparse.Namespace) -> int:
 
 def _trained(args: argparse.Namespace, progress: Progress) -> tuple[Figures, list[Trial]]:
     with options.workers(args.scheduler):
-        result, trials = evaluate(*options.plan(args, unseen_driver_folds, progress), args.seed, progress)
-    return {"recipe": args.recipe, **result}, trials
+        folds_of = unseen_lab_folds if args.by_set else unseen_driver_folds
+        methods, drives, folds = options.plan(args, folds_of, progress)
+        result, trials = evaluate(methods, drives, folds, args.seed, progress)
+    by_set = {"labs_left_out": {"but_for": split_data_sets(drives, folds)}} if args.by_set else {}
+    return {"recipe": args.recipe, **by_set, **result}, trials
 
 
 def _stored(args: argparse.Namespace, progress: Progress) -> tuple[Figures, list[Trial]]:
-    if args.recipe != OURS or args.window or isinstance(args.electrodes, int):
+    if args.recipe != OURS or args.window or args.by_set or isinstance(args.electrodes, int):
         raise InputError(
             "--model scores a model as it is, and takes electrodes by name only. Leave the other flags out."
         )

@@ -3,18 +3,19 @@
 import argparse
 import json
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from edge.errors import InputError, warn
 from edge.model.folder import load_model
 from train.cli import options
 from train.datasets import Drive
-from train.datasets.folds import Fold, make_folds
+from train.datasets.folds import Fold, make_folds, split_data_sets, unseen_lab_folds
 from train.evaluation.alarm_figures import Figures
 from train.evaluation.personal import against_base, held_out_parts, warning
 from train.evaluation.summary import teacher_and_student
 from train.evaluation.trial import run_trials
-from train.export.card import make_card
+from train.export.card import make_card, scorecards
 from train.export.model_folder import check_destination, write_model
 from train.methods import OURS, make_method
 from train.methods.method import Detector, Options, Progress
@@ -48,22 +49,27 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def _general(args: argparse.Namespace, progress: Progress) -> tuple[Detector, Figures]:
-    methods, drives, folds = options.plan(args, _general_folds, progress)
+    methods, drives, folds = options.plan(args, partial(_general_folds, args.by_set), progress)
     final, *trials = run_trials(methods, drives, folds, progress)
     about = {"name": args.recipe, "seed": args.seed, **methods[0].about()}
     if pair := teacher_and_student(trials):
         about |= {**pair, "summary": teacher_table(pair).title}
-    return final.detector, make_card(about, drives, final, trials, "drivers")
+    progress("figures")
+    card = make_card(about, drives, final, trials, "labs" if args.by_set else "drivers")
+    if args.by_set:
+        card["protocol"]["labs_left_out"] = {"but_for": split_data_sets(drives, folds[1:])}
+    card["scorecards"] = scorecards(trials, drives) if trials else None
+    return final.detector, card
 
 
 def _personal(args: argparse.Namespace, progress: Progress) -> tuple[Detector, Figures]:
-    if args.recipe != OURS or args.window or isinstance(args.electrodes, int):
+    if args.recipe != OURS or args.window or args.by_set or isinstance(args.electrodes, int):
         raise InputError(
             "--personalise keeps the model's own recipe and window, and takes electrodes by name only. "
             "Leave the other flags out."
         )
     base = load_model(args.model)
-    drives = options.read_drives(args, args.electrodes or base.spec.electrodes)
+    drives = options.read_drives(args, args.electrodes or base.spec.electrodes, learning=False)
     drivers = sorted({drive.driver for drive in drives})
     if len(drivers) > 1:
         raise InputError(
@@ -89,13 +95,13 @@ def _personal(args: argparse.Namespace, progress: Progress) -> tuple[Detector, F
     return final.detector, card
 
 
-def _general_folds(drives: Sequence[Drive]) -> list[Fold]:
+def _general_folds(by_set: bool, drives: Sequence[Drive]) -> list[Fold]:
     if len({drive.driver for drive in drives}) < 2:
         raise InputError(
             f"too few drivers: there is only {drives[0].driver}, and a model needs two or more. Add others' "
             "recordings, or adapt the shipped model to this driver with --personalise."
         )
-    return _whole_first(drives, make_folds(drives))
+    return _whole_first(drives, unseen_lab_folds(drives) if by_set else make_folds(drives))
 
 
 def _whole_first(drives: Sequence[Drive], folds: list[Fold]) -> list[Fold]:

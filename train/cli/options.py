@@ -18,6 +18,7 @@ from edge.cli.options import add_signal_flags, name_list, positive_number
 from edge.electrodes import canonical
 from edge.errors import InputError
 from train.datasets import Drive, load_drives
+from train.datasets.closures import with_rest_marked
 from train.datasets.folds import Fold
 from train.datasets.selection import check_classes, with_electrodes, without_drivers
 from train.datasets.weave import paired
@@ -51,6 +52,7 @@ def add_recipe_flags(parser: argparse.ArgumentParser) -> None:
         metavar="A,B|N",
         help="the electrodes that feed the model, or how many to pick (the occipital ones; a paper's own)",
     )
+    parser.add_argument("--by-set", action="store_true", help="leave out each lab in turn, not drivers")
     parser.add_argument(
         "--window",
         type=positive_number,
@@ -72,7 +74,7 @@ def read_drives(args: argparse.Namespace, electrodes: Electrodes, *, learning: b
         drives = with_electrodes(drives, electrodes)
     if learning:
         check_classes(drives)
-    return paired(drives)
+    return with_rest_marked(paired(drives))
 
 
 def plan(

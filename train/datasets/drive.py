@@ -23,6 +23,8 @@ class Drive:
     labels: tuple[Label, ...]
     credit: str = ""
     woven: bool = False
+    at_rest: bool = False
+    """Its alert time is rest, which shows more alpha than a task does."""
 
     @property
     def rate_hz(self) -> float:

@@ -1,12 +1,13 @@
-"""Dealing whole drivers into folds."""
+"""Dealing whole drivers, or whole labs, into folds."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from edge.errors import InputError
 from edge.scoring.spans import alert_spans, drowsy_spans, labelled_spans
 from train.datasets import Drive
-from train.datasets.drive import SLEEP_STAGES
+from train.datasets.drive import SLEEP_STAGES, Kind
 
 MOST_FOLDS = 8
 MANY_DRIVERS, FOLDS_OF_MANY = 24, 5  # from so many on, more folds cost time and change little
@@ -23,6 +24,11 @@ def driver_of(drive: Drive) -> str:
     return drive.driver
 
 
+def lab_of(drive: Drive) -> str:
+    """Data sets with the same credit come from one lab, and so from one amplifier."""
+    return drive.credit or drive.dataset
+
+
 def shows_dozing(drive: Drive) -> bool:
     return bool(drowsy_spans(drive) or labelled_spans(drive, *SLEEP_STAGES))
 
@@ -31,28 +37,31 @@ def make_folds(
     drives: Sequence[Drive], most: int | None = None, group_of: Callable[[Drive], str] = driver_of
 ) -> list[Fold]:
     """No group is on both sides of a fold. Empty when some fold would train on one class alone."""
-    groups = [group_of(drive) for drive in drives]
-    alert = {group for group, drive in zip(groups, drives, strict=True) if alert_spans(drive)}
-    drowsy = {group for group, drive in zip(groups, drives, strict=True) if shows_dozing(drive)}
-    homes = {group: drive.dataset for group, drive in zip(groups, drives, strict=True)}
-    kinds: dict[str, set[str]] = {group: set() for group in groups}
-    for group, drive in zip(groups, drives, strict=True):
-        kinds[group] |= {label.kind for label in drive.labels}
-    # Dealt in this order, each fold gets its share of every data set, and of each kind of label within it.
-    order = sorted(
-        homes,
-        key=lambda group: (group not in drowsy, group in alert, homes[group], sorted(kinds[group]), group),
-    )
+    order = _dealing_order(drives, group_of)
     count = min(most or (FOLDS_OF_MANY if len(order) >= MANY_DRIVERS else MOST_FOLDS), len(order))
-    hands = [set(order[first::count]) for first in range(count)]
-    if any(alert <= hand or drowsy <= hand for hand in hands):
-        return []
-    return [
-        Fold(
-            *(tuple(i for i, group in enumerate(groups) if (group in hand) is side) for side in (False, True))
-        )
-        for hand in hands
-    ]
+    folds = [_without(set(order[first::count]), drives, group_of) for first in range(count)]
+    trainings = [[drives[i] for i in fold.train] for fold in folds]
+    both_classes = all(any(map(alert_spans, own)) and any(map(shows_dozing, own)) for own in trainings)
+    return folds if both_classes else []
+
+
+def _dealing_order(drives: Sequence[Drive], group_of: Callable[[Drive], str]) -> list[str]:
+    """Dealt in this order, each fold gets its share of every data set, and of each kind of label in it."""
+    groups = defaultdict(list)
+    for drive in drives:
+        groups[group_of(drive)].append(drive)
+
+    def place(group: str) -> tuple[bool, bool, str, list[Kind], str]:
+        own = groups[group]
+        kinds = sorted({label.kind for drive in own for label in drive.labels})
+        return not any(map(shows_dozing, own)), any(map(alert_spans, own)), own[-1].dataset, kinds, group
+
+    return sorted(groups, key=place)
+
+
+def _without(groups: set[str], drives: Sequence[Drive], group_of: Callable[[Drive], str] = driver_of) -> Fold:
+    left_out = [group_of(drive) in groups for drive in drives]
+    return Fold(*(tuple(i for i, is_out in enumerate(left_out) if is_out is side) for side in (False, True)))
 
 
 def unseen_driver_folds(drives: Sequence[Drive]) -> list[Fold]:
@@ -63,6 +72,45 @@ def unseen_driver_folds(drives: Sequence[Drive]) -> list[Fold]:
         f"too few drivers to leave one out ({count} in all): two need alert time, and two drowsy time "
         "or sleep. Add recordings of other drivers, or score a stored model with evaluate --model."
     )
+
+
+def unseen_lab_folds(drives: Sequence[Drive]) -> list[Fold]:
+    """Each lab in turn. One that alone has alert time, dozing or sleep is left out in two halves instead."""
+    labs = {lab: [drive for drive in drives if lab_of(drive) == lab] for lab in map(lab_of, drives)}
+    if len(labs) < 2:
+        raise InputError(
+            "--by-set needs data sets of two labs or more. Those with the same credit count as one lab."
+        )
+    folds = []
+    for lab, own in labs.items():
+        others = [drive for drive in drives if lab_of(drive) != lab]
+        needed = any(any(map(has, own)) and not any(map(has, others)) for has in _NEEDED)
+        people = _dealing_order(own, driver_of)
+        if needed and len(people) < 2:
+            raise InputError(f"{own[0].dataset} has labels that no other lab has, but only one driver.")
+        folds += [
+            _without(set(hand), drives) for hand in ((people[::2], people[1::2]) if needed else [people])
+        ]
+    return folds
+
+
+def split_data_sets(drives: Sequence[Drive], folds: Sequence[Fold]) -> list[str]:
+    """Those whose lab is on both sides of a fold."""
+    return sorted(
+        {
+            drives[i].dataset
+            for train, test in folds
+            for i in test
+            if lab_of(drives[i]) in {lab_of(drives[j]) for j in train}
+        }
+    )
+
+
+def _sleeps_after_wake(drive: Drive) -> bool:
+    return bool(labelled_spans(drive, "N1", "N2", "N3") and labelled_spans(drive, "W", "alert"))
+
+
+_NEEDED: tuple[Callable[[Drive], object], ...] = (alert_spans, shows_dozing, _sleeps_after_wake)
 
 
 def recording_of(drive: Drive) -> str:

@@ -1,4 +1,4 @@
-"""Short eye closures, woven from a person's one long open and one long closed stretch.
+"""Eye closures, spliced from a person's one long open and one long closed stretch.
 
 As recorded, such a drive has one onset or none, and often begins with closed eyes.
 """
@@ -7,8 +7,8 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 from scipy.signal import butter, sosfiltfilt
@@ -27,43 +27,41 @@ HIGH_PASS_HZ = 0.5  # or the drift between two pieces would be a step at their j
 SLACK_S = 1e-6
 
 
-class Pattern(NamedTuple):
-    """The defaults are those that figures are measured with."""
-
-    lead_s: float = 40.0
-    closed_s: float = 10.0
-    open_s: float = 15.0
-    skip_s: float = 0.0
-    """Of the closed stretch, before the first piece is taken. Training can vary the pieces by it."""
-    open_to_open: bool = False
-    """Weave in other open pieces, and label all of it alert, so that a join is no clue."""
-
-
-def weave(drive: Drive, pattern: Pattern = Pattern()) -> Drive | None:  # noqa: B008  (it is immutable)
-    """None unless the labels are one long open and one long closed stretch, and the pattern fits them."""
+def long_stretches(drive: Drive) -> tuple[Span, Span] | None:
+    """The open and the closed stretch, if the labels are just one long stretch of each."""
     opened, closed = labelled_spans(drive, "alert"), labelled_spans(drive, "microsleep")
     if drive.woven or not _holds_only(drive, "alert", "microsleep") or len(opened) != 1 or len(closed) != 1:
         return None
     (open_from_s, open_to_s), (closed_from_s, closed_to_s) = opened[0], closed[0]
-    open_s = open_to_s - open_from_s
-    if open_s < SHORTEST_OPEN_S or closed_to_s - closed_from_s < SHORTEST_CLOSED_S:
+    if open_to_s - open_from_s < SHORTEST_OPEN_S or closed_to_s - closed_from_s < SHORTEST_CLOSED_S:
         return None
-    lead_s = min(pattern.lead_s, max(SHORTEST_LEAD_S, open_s - FEWEST_CLOSURES * pattern.open_s))
-    source_from_s, source_to_s = opened[0] if pattern.open_to_open else closed[0]
-    source_from_s += pattern.skip_s
-    room = (open_s - lead_s) / pattern.open_s, (source_to_s - source_from_s) / pattern.closed_s
+    return opened[0], closed[0]
+
+
+def weave(drive: Drive, lead_s: float = 40, closed_s: float = 10, open_s: float = 15) -> Drive | None:
+    """After `lead_s` of open eyes, closed and open eyes in turn. None unless the stretches allow it."""
+    if not (stretches := long_stretches(drive)):
+        return None
+    (open_from_s, open_to_s), (closed_from_s, closed_to_s) = stretches
+    all_open_s = open_to_s - open_from_s
+    lead_s = min(lead_s, max(SHORTEST_LEAD_S, all_open_s - FEWEST_CLOSURES * open_s))
+    room = (all_open_s - lead_s) / open_s, (closed_to_s - closed_from_s) / closed_s
     count = math.floor(min(room) + SLACK_S)
     if count < 1:
         return None
 
     pieces = [(open_from_s, open_from_s + lead_s)]
     for number in range(count):
-        closure_s, reopening_s = source_from_s + number * pattern.closed_s, pieces[-1][1]
-        ends_s = open_to_s if number == count - 1 else reopening_s + pattern.open_s  # no open time is wasted
-        pieces += [(closure_s, closure_s + pattern.closed_s), (reopening_s, ends_s)]
-    signal = Woven(drive.signal, (opened[0], closed[0]), tuple(pieces))
-    labels = (Label(0.0, signal.duration_s, "alert"),) if pattern.open_to_open else tuple(_labels(pieces))
-    return replace(drive, signal=signal, labels=labels, woven=True)
+        closure_s, reopening_s = closed_from_s + number * closed_s, pieces[-1][1]
+        ends_s = open_to_s if number == count - 1 else reopening_s + open_s  # no open time is wasted
+        pieces += [(closure_s, closure_s + closed_s), (reopening_s, ends_s)]
+    return spliced(drive, stretches, pieces)
+
+
+def spliced(drive: Drive, stretches: tuple[Span, Span], pieces: Sequence[Span]) -> Drive:
+    """`pieces` are of the open and of the closed stretch in turn."""
+    signal = Spliced(drive.signal, stretches, tuple(pieces))
+    return replace(drive, signal=signal, labels=tuple(_labels(pieces)), woven=True)
 
 
 def paired(drives: Sequence[Drive]) -> list[Drive]:
@@ -80,7 +78,7 @@ def paired(drives: Sequence[Drive]) -> list[Drive]:
 
 
 @dataclass(frozen=True)
-class Woven:
+class Spliced:
     """`pieces` of the source, end to end. Each lies in one of the `stretches`, which are filtered apart."""
 
     source: Signal
@@ -106,20 +104,22 @@ class Woven:
     def blocks(self, electrodes: Sequence[str]) -> Iterator[Microvolts]:
         samples = np.concatenate(list(self.source.blocks(electrodes)), axis=1)
         for stretch in self.stretches:
-            samples[:, self._slice(stretch)] = _high_passed(samples[:, self._slice(stretch)], self.rate_hz)
-        # The pieces are unrelated, so the fade keeps the sum of their powers, not of their amplitudes.
-        angles = np.linspace(0, np.pi / 2, round(FADE_S * self.rate_hz))
-        tail = samples[:, :0]
-        for span in self.pieces:
-            piece = samples[:, self._slice(span)].copy()
-            length = min(tail.shape[1], piece.shape[1])
-            fade = angles[:length]
-            piece[:, :length] = piece[:, :length] * np.sin(fade) + tail[:, :length] * np.cos(fade)
-            yield from in_blocks(piece)
-            tail = piece[:, ::-1][:, : len(angles)]  # mirrored: what follows it may be of the other stretch
+            samples[:, self._slice(stretch)] = high_passed(samples[:, self._slice(stretch)], self.rate_hz)
+        return in_blocks(cross_faded([samples[:, self._slice(span)] for span in self.pieces], self.rate_hz))
 
     def _slice(self, span: Span) -> slice:
         return slice(round(span[0] * self.rate_hz), round(span[1] * self.rate_hz))
+
+
+def cross_faded(pieces: Sequence[Microvolts], rate_hz: float) -> Microvolts:
+    """End to end. The pieces are unrelated, so the fade keeps the sum of their powers, not amplitudes."""
+    angles = np.linspace(0, np.pi / 2, round(FADE_S * rate_hz))
+    faded = [piece.copy() for piece in pieces]
+    for before, piece in pairwise(faded):
+        fade = angles[: min(before.shape[1], piece.shape[1])]
+        tail = before[:, ::-1][:, : len(fade)]  # mirrored: what really followed may be of the other stretch
+        piece[:, : len(fade)] = piece[:, : len(fade)] * np.sin(fade) + tail * np.cos(fade)
+    return np.hstack(faded)
 
 
 def _labels(pieces: Sequence[Span]) -> Iterator[Label]:
@@ -132,7 +132,7 @@ def _labels(pieces: Sequence[Span]) -> Iterator[Label]:
             yield Label(min(t, begins_s + REOPENING_S) if number else 0.0, t, "alert")
 
 
-def _high_passed(microvolts: Microvolts, rate_hz: float) -> Microvolts:
+def high_passed(microvolts: Microvolts, rate_hz: float) -> Microvolts:
     """Lost samples stay lost, and the filter runs through the rest as if they were not there."""
     sections, filtered = butter(2, HIGH_PASS_HZ, "highpass", fs=rate_hz, output="sos"), microvolts.copy()
     for row in filtered:
@@ -153,7 +153,7 @@ def _joined(*two: Drive) -> Drive | None:
     )
     signal = EndToEnd((first.signal, second.signal))
     both = replace(first, name=f"{first.name}+{second.name}", signal=signal, labels=(*first.labels, *later))
-    return both if weave(both) else None
+    return both if long_stretches(both) else None
 
 
 def _holds_only(drive: Drive, *kinds: str) -> bool:

@@ -67,13 +67,13 @@ def intervals(tallies: Sequence[Tally]) -> Figures:
     drivers = _by_driver(tallies)
     counts = np.array([np.sum([each.counts for each in own], axis=0) for own in drivers])
     delays_s = [[delay_s for each in own for delay_s in each.delays_s] for own in drivers]
-    draws = _draws(len(counts))
+    draws = resamples(len(counts))
     figures = _rates(Counts(*counts[draws].sum(axis=1).T))
     figures["median_delay_s"] = [
         _median([delay_s for i in draw for delay_s in delays_s[i]]) for draw in draws
     ]
     exact = _exact_intervals(Counts(*counts.sum(axis=0)))
-    return {name: _interval(values) or exact.get(name) for name, values in figures.items()}
+    return {name: resampled_interval(values) or exact.get(name) for name, values in figures.items()}
 
 
 def curve_figures(drivers: Sequence[Curve]) -> Figures | None:
@@ -83,7 +83,7 @@ def curve_figures(drivers: Sequence[Curve]) -> Figures | None:
         return None
     shown = slice(curve.lowest_within(WIDEST_CURVE_PER_HOUR), None)
     points = zip(curve.false_alarms_per_hour[shown], curve.caught_share[shown], strict=True)
-    resampled = [pooled([drivers[i] for i in draw]) for draw in _draws(len(drivers))]
+    resampled = [pooled([drivers[i] for i in draw]) for draw in resamples(len(drivers))]
     return {
         "points": [list(point) for point in dict.fromkeys((plain(x), plain(y)) for x, y in points)][::-1],
         "caught_at": [
@@ -93,7 +93,9 @@ def curve_figures(drivers: Sequence[Curve]) -> Figures | None:
                 "mean_over_drivers": _mean(
                     [each.caught_share[curve.lowest_within(budget)] for each in drivers if each.episodes]
                 ),
-                "interval": _interval([each.caught_at(budget) for each in resampled if each.episodes]),
+                "interval": resampled_interval(
+                    [each.caught_at(budget) for each in resampled if each.episodes]
+                ),
             }
             for budget in FALSE_ALARMS_PER_HOUR.values()
         ],
@@ -120,13 +122,18 @@ def _exact_intervals(total: Counts) -> Figures:
     """Binomial and Poisson, for one driver, or when all gave the same, such as no false alarm at all."""
     exact = {}
     if total.episodes:
-        exact["caught_share"] = list(
-            map(plain, binomtest(int(total.caught), int(total.episodes)).proportion_ci())
-        )
+        exact["caught_share"] = binomial_interval(total.caught, total.episodes)
     if total.alert_s:
-        counts = np.nan_to_num(gamma.ppf(INTERVAL, [total.false_alarms, total.false_alarms + 1]))
-        exact["false_alarms_per_hour"] = list(map(plain, counts * 3600 / total.alert_s))
+        exact["false_alarms_per_hour"] = poisson_interval(total.false_alarms, total.alert_s / 3600)
     return exact
+
+
+def binomial_interval(caught: float, episodes: float) -> list[float | None]:
+    return list(map(plain, binomtest(int(caught), int(episodes)).proportion_ci()))
+
+
+def poisson_interval(count: float, hours: float) -> list[float | None]:
+    return list(map(plain, np.nan_to_num(gamma.ppf(INTERVAL, [count, count + 1])) / hours))
 
 
 def _mean(values: Sequence[float | None]) -> float | None:
@@ -150,11 +157,11 @@ def _median(values: Sequence[float]) -> float:
     return float(np.median(values)) if values else math.nan
 
 
-def _draws(count: int) -> NDArray[np.int64]:
+def resamples(count: int) -> NDArray[np.int64]:
     return np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
 
 
-def _interval(values: ArrayLike) -> list[float | None] | None:
+def resampled_interval(values: ArrayLike) -> list[float | None] | None:
     """None where resampling shows no spread, which is no sign of certainty."""
     known = np.asarray(values)[~np.isnan(values)]
     low, high = np.quantile(known, INTERVAL, method="nearest") if known.size else (0, 0)

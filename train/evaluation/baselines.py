@@ -1,24 +1,18 @@
-"""What a detector must beat: the first release's model, the plain alpha rule, and chance."""
+"""What a detector must beat: the plain alpha rule, and chance."""
 
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from scipy.signal import get_window, lfilter
-from scipy.special import expit
 
-from edge.model.folder import Model, load_model
+from edge.model.folder import Model
 from train.datasets.folds import driver_of
-from train.evaluation.summary import grouped, outcomes_of
-from train.evaluation.tally import play
-from train.evaluation.trial import Outcome, Trial, try_detector
+from train.evaluation.summary import grouped
+from train.evaluation.trial import Outcome, Trial, Tried, outcome_at
 from train.methods.curves import drive_curve, pooled
 from train.methods.examples import Example, Floats
-from train.methods.method import Detector, Progress
 from train.methods.thresholds import FALSE_ALARMS_PER_HOUR, choose_threshold
-
-RELEASE = Path(__file__).with_name("release")  # the model that release f94914d shipped
 
 ALPHA_HZ = (8.0, 12.0)
 WHOLE_HZ = (1.0, 30.0)
@@ -27,13 +21,7 @@ SMOOTHING_S = 2.0
 LOGITS_PER_OCTAVE = 6.0  # spreads the rule's values over the grid of thresholds
 STANDING_SHARE = 0.57  # with nobody to train on: 2 false alarms an hour over the development data
 HOPS_AT_ONCE = 1024
-NO_CAUTION = 2.0
 SHIFTS = (0.2, 0.8)  # of a driver's time
-
-
-def release(outcomes: Sequence[Outcome]) -> list[Outcome]:
-    """As it was shipped: on the electrodes that it picks, and at its own thresholds."""
-    return try_detector(Detector.stored(load_model(RELEASE)), [each.example.drive for each in outcomes])
 
 
 def had_seen(model: Model, outcomes: Sequence[Outcome]) -> dict[str, int]:
@@ -50,14 +38,18 @@ def had_seen(model: Model, outcomes: Sequence[Outcome]) -> dict[str, int]:
     return dict(sorted(Counter(dataset for dataset, _ in seen).items()))
 
 
-def alpha_rule(trials: Sequence[Trial], progress: Progress) -> list[Outcome]:
-    """Relative alpha power against one threshold, set as ours is. It shares our quality gate and policy."""
-    examples = [each.example for each in outcomes_of(trials)]
+def alpha_logits(tried: Tried) -> Tried:
+    """The plain rule on the same signals, with our quality gate, and as yet without a threshold."""
+    return {
+        kind: [Outcome(each.example, relative_alpha(each.example) * LOGITS_PER_OCTAVE, {}) for each in own]
+        for kind, own in tried.items()
+    }
+
+
+def alpha_rule(trials: Sequence[Trial], rule: Tried) -> list[Outcome]:
+    """At one threshold for all data, from each fold's training drivers. `rule` is from `alpha_logits`."""
+    examples, logits = ([getattr(each, part) for each in rule["recorded"]] for part in ("example", "logits"))
     folds = [fold for fold, trial in enumerate(trials) for _ in trial.outcomes]
-    logits = []
-    for number, example in enumerate(examples, 1):
-        progress(f"plain alpha rule: {number} of {len(examples)} recordings")
-        logits.append(relative_alpha(example) * LOGITS_PER_OCTAVE)
     curves = list(map(drive_curve, examples, logits))
     trainings = (
         [curve for curve, own in zip(curves, folds, strict=True) if own != fold]
@@ -69,7 +61,7 @@ def alpha_rule(trials: Sequence[Trial], progress: Progress) -> list[Outcome]:
         for own in trainings
     ]
     return [
-        _outcome(each, own - thresholds[fold])
+        outcome_at(each, own - thresholds[fold])
         for each, own, fold in zip(examples, logits, folds, strict=True)
     ]
 
@@ -81,7 +73,7 @@ def chance(outcomes: Sequence[Outcome], seed: int) -> list[Outcome]:
         joined = np.concatenate([each.logits for each in own])
         rolled = np.roll(joined, int(random.uniform(*SHIFTS) * len(joined)))
         parts = np.split(rolled, np.cumsum([len(each.logits) for each in own])[:-1])
-        moved += [_outcome(each.example, part) for each, part in zip(own, parts, strict=True)]
+        moved += [outcome_at(each.example, part) for each, part in zip(own, parts, strict=True)]
     return moved
 
 
@@ -108,7 +100,3 @@ def relative_alpha(example: Example) -> Floats:
     hops = round(SMOOTHING_S / example.hop_s)
     octaves: Floats = np.log2(np.maximum(lfilter(np.ones(hops) / hops, 1, shares * example.sighted), 1e-6))
     return octaves
-
-
-def _outcome(example: Example, logits: Floats) -> Outcome:
-    return Outcome(example, logits, {"normal": play(example, expit(logits), 0.5, NO_CAUTION)})

@@ -9,6 +9,7 @@ from train.datasets.folds import Fold
 from train.evaluation import baselines
 from train.evaluation.alarm_figures import Figures
 from train.evaluation.published import published_figures
+from train.evaluation.scorecard import scorecard
 from train.evaluation.summary import (
     describe_fold,
     outcomes_of,
@@ -17,7 +18,7 @@ from train.evaluation.summary import (
     summarise,
     teacher_and_student,
 )
-from train.evaluation.trial import Trial, run_trials, try_detector
+from train.evaluation.trial import Trial, run_trials, try_detector, try_every_way
 from train.methods.method import Detector, Method, Progress
 from train.methods.papers.device import Published
 
@@ -33,7 +34,7 @@ def evaluate(
     method = methods[0]
     published = published_figures(method, drives, folds, progress) if isinstance(method, Published) else {}
     trials = run_trials(methods, drives, folds, progress)
-    alarms = beside_baselines(trials, seed, progress)
+    alarms = beside_baselines(trials, drives, seed, progress)
     return (published | {"alarms": alarms} if published else alarms), trials
 
 
@@ -48,20 +49,28 @@ def evaluate_stored(
         "model": str(model.path),
         "had_seen": baselines.had_seen(model, trials[0].outcomes),
     }
-    return stored | beside_baselines(trials, seed, progress), trials
+    return stored | beside_baselines(trials, drives, seed, progress), trials
 
 
-def beside_baselines(trials: Sequence[Trial], seed: int, progress: Progress) -> Figures:
-    outcomes = outcomes_of(trials)
-    rule = baselines.alpha_rule(trials, progress)
-    progress("the first release's model")
-    released = baselines.release(outcomes)
+def beside_baselines(
+    trials: Sequence[Trial], drives: Sequence[Drive], seed: int, progress: Progress
+) -> Figures:
+    progress("spliced closures")
+    tried, outcomes = try_every_way(trials, drives), outcomes_of(trials)
+    progress("the plain alpha rule")
+    rule = baselines.alpha_logits(tried)
+    progress("the shipped model")
+    shipped = load_model()
+    detector = Detector.stored(shipped)
+    released = try_every_way(
+        [Trial(detector, try_detector(detector, [e.example.drive for e in outcomes]))], drives
+    )
     progress("figures")
     return {
+        "scorecard": scorecard(tried, baselines={"release": released, "alpha_rule": rule}),
         "unseen_drivers": summarise(outcomes),
-        "release": summarise(released)
-        | {"had_seen": baselines.had_seen(load_model(baselines.RELEASE), outcomes)},
-        "alpha_rule": summarise(rule),
+        "release": summarise(released["recorded"]) | {"had_seen": baselines.had_seen(shipped, outcomes)},
+        "alpha_rule": summarise(baselines.alpha_rule(trials, rule)),
         "chance": summarise(baselines.chance(outcomes, seed)),
         "sensitivities": sensitivities(outcomes),
         "quantisation": quantisation_cost(trials),

@@ -25,9 +25,9 @@ NOT_COMPARED = (
 )
 NOT_BETTER = (
     "This personal model is NOT better than its base model on held-out parts of the driver's recordings: "
-    "it caught {personal[caught]} of {personal[episodes]} episodes with {personal[false_alarms]} "
-    "false alarms, against {base[caught]} with {base[false_alarms]}{sleep}. Keep using the base model, or "
-    "record more."
+    "it caught {personal[caught]} of {personal[episodes]} episodes, against {base[caught]}, and its false "
+    "alarms numbered {personal[false_alarms]}, against {base[false_alarms]}{sleep}. Keep using the base "
+    "model, or record more."
 )
 
 
@@ -61,7 +61,7 @@ def warning(comparison: Figures | None) -> str | None:
     if comparison is None:
         return NOT_COMPARED
     less_sleep = min(_sleep_gains(comparison["personal"], comparison["base"]), default=0) < 0
-    sleep = ", and it was in alarm for less of the sleep" if less_sleep else ""
+    sleep = ". It was in alarm for less of the sleep" if less_sleep else ""
     return None if comparison["better"] else NOT_BETTER.format(**comparison, sleep=sleep)
 
 

@@ -43,9 +43,11 @@ class Tally(NamedTuple):
     woven: bool
 
 
-def play(example: Example, scores: Floats, threshold: float, caution: float) -> States:
+def play(
+    example: Example, scores: Floats, threshold: float, caution: float, as_sleep: Mask | None = None
+) -> States:
     codes = {state: code for code, state in enumerate(STATES)}
-    return np.array([codes[state] for state in example.states(scores, threshold, caution)], np.int8)
+    return np.array([codes[state] for state in example.states(scores, threshold, caution, as_sleep)], np.int8)
 
 
 def in_state(states: States, *wanted: State) -> Mask:
@@ -70,14 +72,14 @@ def tally(example: Example, states: States) -> Tally:
         reports_preceded=sum(1 for report in reports if caution[: report.hops.stop][-lead:].any()),
         caution_alert_s=(caution & example.alert).sum() * hop_s,
     )
-    delays_s = [_delay_s(each, alarm, hop_s) for each in example.episodes if each.kind == "microsleep"]
+    delays_s = [delay_s(each, alarm, hop_s) for each in example.episodes if each.kind == "microsleep"]
     stages = {
         name: ((alarm & mask).sum() * hop_s, mask.sum() * hop_s) for name, mask in example.stages.items()
     }
     return Tally(example.drive.driver, counts, delays_s, stages, example.drive.woven)
 
 
-def _delay_s(microsleep: Episode, alarm: Mask, hop_s: float) -> float:
+def delay_s(microsleep: Episode, alarm: Mask, hop_s: float) -> float:
     on = np.flatnonzero(alarm[microsleep.lasting])
     return (
         max(0.0, float(microsleep.lasting.start + on[0] + 1) * hop_s - microsleep.t) if on.size else math.inf

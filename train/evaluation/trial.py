@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
-from scipy.special import logit
+from scipy.special import expit, logit
 
 from edge.errors import warn
 from edge.model.folder import SENSITIVITIES
 from train.datasets import Drive
-from train.datasets.folds import Fold
+from train.datasets.closures import CLOSURE_TRIALS, closure_trials, open_eyes
+from train.datasets.folds import Fold, recording_of
 from train.datasets.weave import weave
 from train.evaluation.tally import States, play
 from train.methods.examples import MOSTLY_BLIND, Example, Floats, make_example
@@ -18,6 +19,7 @@ from train.methods.method import Detector, Marks, Method, Progress
 
 LOGIT_STEP = 1 / 128  # coarser than the rounding of a score, and finer than any output's step
 LARGEST_LOGIT = 16.0
+NO_CAUTION = 2.0
 
 
 class Outcome(NamedTuple):
@@ -37,6 +39,10 @@ class Trial(NamedTuple):
     """Its teacher's, on the same drivers."""
 
 
+Tried = dict[str, list[Outcome]]
+"""The drives as `recorded` or woven, their `open` stretches alone, and each kind of closure trial."""
+
+
 def run_trials(
     methods: Sequence[Method[Any]], drives: Sequence[Drive], folds: Sequence[Fold], progress: Progress
 ) -> list[Trial]:
@@ -53,7 +59,9 @@ def run_trials(
     plans = [(method, prepared[id(method)], fold) for method, fold in zip(methods, folds, strict=True)]
     jobs = (delayed(method.fit)([own[i] for i in fold.train]) for method, own, fold in plans)
     trials: list[Trial] = []
-    for detector, (_, own, fold) in zip(Parallel(return_as="generator")(jobs), plans, strict=True):
+    for detector, (_, own, fold) in zip(
+        Parallel(return_as="generator", pre_dispatch="n_jobs")(jobs), plans, strict=True
+    ):
         marks = [detector.teacher(own[i]) for i in fold.test] if detector.teacher else []
         trials.append(Trial(detector, try_detector(detector, [drives[i] for i in fold.test]), marks))
         progress(f"training: {len(trials)} of {len(folds)} models")
@@ -68,6 +76,27 @@ def try_detector(
     return [_outcome(detector, example) for example in examples]
 
 
+def try_every_way(trials: Sequence[Trial], originals: Sequence[Drive]) -> Tried:
+    """The trials' own outcomes, and those of their detectors on what else can be spliced from `originals`."""
+    by_name = {recording_of(drive): drive for drive in originals}
+    tried: Tried = {kind: [] for kind in ("recorded", "open", *CLOSURE_TRIALS)}
+    for detector, outcomes, _ in trials:
+        tried["recorded"] += outcomes
+        for example, _, _ in outcomes:
+            drive = by_name[recording_of(example.drive)]
+            if opened := open_eyes(drive):
+                for kind, spliced in [("open", opened), *closure_trials(drive)]:
+                    tried[kind].append(
+                        _scored(detector, make_example(spliced, detector.spec, example.electrodes))
+                    )
+    return tried
+
+
+def outcome_at(example: Example, logits: Floats) -> Outcome:
+    """Of any detector whose threshold is a logit of zero."""
+    return Outcome(example, logits, {"normal": play(example, expit(logits), 0.5, NO_CAUTION)})
+
+
 def margins(scores: Floats, detector: Detector) -> Floats:
     """Scores as logits over the normal threshold's, so that different models' can be pooled."""
     logits = (logit(scores) - logit(detector.thresholds.normal)).clip(-LARGEST_LOGIT, LARGEST_LOGIT)
@@ -75,15 +104,21 @@ def margins(scores: Floats, detector: Detector) -> Floats:
 
 
 def _outcome(detector: Detector, example: Example) -> Outcome:
-    drive, thresholds = example.drive, detector.thresholds
+    drive = example.drive
     if example.sighted.sum() <= MOSTLY_BLIND * len(example.sighted):
         warn(f"{drive.dataset}/{drive.name} has little usable signal. See it with 'rumblestrip inspect'.")
     if example.sign_only:
         warn(
             f"{drive.dataset} holds only the sign of each sample. It is scored by the shape of its spectrum."
         )
-    scores = detector.scores(example.features)
-    states = {
-        name: play(example, scores, getattr(thresholds, name), thresholds.caution) for name in SENSITIVITIES
-    }
+    return _scored(detector, example)
+
+
+def _scored(detector: Detector, example: Example) -> Outcome:
+    outputs, thresholds, states = detector.output_scores(example.features), detector.thresholds, {}
+    scores = outputs.max(axis=1)
+    for level in SENSITIVITIES:
+        threshold = getattr(thresholds, level)
+        as_sleep = outputs[:, 1] >= threshold if outputs.shape[1] == 2 else None
+        states[level] = play(example, scores, threshold, thresholds.caution, as_sleep)
     return Outcome(example, margins(scores, detector), states)

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from edge.model.folder import SENSITIVITIES
 from train.datasets import Drive
 from train.evaluation.alarm_figures import Figures
+from train.evaluation.baselines import alpha_logits
+from train.evaluation.scorecard import scorecard
 from train.evaluation.summary import describe_fold, outcomes_of, quantisation_cost, sensitivities
-from train.evaluation.trial import Trial
+from train.evaluation.trial import Trial, try_every_way
 from train.methods.examples import Example
-from train.methods.thresholds import CAUTION_SHARE, FALSE_ALARMS_PER_HOUR
-
-ENOUGH_ALERT_HOURS = 3.0  # fewer hold too few false alarms to set a rate by
+from train.methods.method import Detector
+from train.methods.thresholds import CAUTION_SHARE, ENOUGH_ALERT_HOURS
 
 ALWAYS = "A research aid, not a safety or medical device. It has had no road trial."
 NOT_MEASURED = "There were too few {0} to leave one out, so it has no figures on unseen {0}."
@@ -18,7 +20,7 @@ LITTLE_ALERT_TIME = "It saw under {:g} h of alert time, so its false-alarm rate 
 SIGN_ONLY = "Some of its data kept only the sign of each sample."
 SELF_REPORTS = "Reports are the drivers' own, and unreported time is not proven alert."
 EYE_CLOSURE = "Where a microsleep label marks a rested person's closed eyes, it is only a stand-in."
-WOVEN = "Its figures count closures that were woven from one long open and one long closed stretch."
+WOVEN = "Its figures count closures that were spliced from one long open and one long closed stretch."
 
 
 def make_card(
@@ -33,11 +35,18 @@ def make_card(
         "window_s": detector.spec.window_s,
         "thresholds": detector.thresholds._asdict(),
         "data": _data(drives),
-        "protocol": _protocol(recipe, trials, unseen),
+        "protocol": _protocol(detector, trials, unseen),
         "sensitivities": sensitivities(outcomes_of(trials)) if trials else None,
         "quantisation": quantisation_cost(trials or [final]),
         "limits": [*limits_of(examples, trials, unseen), *detector.limits],
     }
+
+
+def scorecards(trials: Sequence[Trial], drives: Sequence[Drive]) -> Figures:
+    """One for each sensitivity. The normal one stands beside the plain rule."""
+    tried = try_every_way(trials, drives)
+    rule = {"alpha_rule": alpha_logits(tried)}
+    return {level: scorecard(tried, level, rule if level == "normal" else None) for level in SENSITIVITIES}
 
 
 def _data(drives: Sequence[Drive]) -> Figures:
@@ -53,11 +62,11 @@ def _data(drives: Sequence[Drive]) -> Figures:
     return data
 
 
-def _protocol(recipe: Figures, trials: Sequence[Trial], unseen: str) -> Figures:
+def _protocol(detector: Detector, trials: Sequence[Trial], unseen: str) -> Figures:
     return {
         "figures_from": f"models of this recipe, each tried as int8 through the live path on unseen {unseen}",
         "folds": list(map(describe_fold, trials)),
-        "false_alarms_per_hour_in_training": recipe.get("false_alarms_per_hour", FALSE_ALARMS_PER_HOUR),
+        "false_alarms_per_hour_in_training": detector.false_alarms_per_hour,
         "caution_share_of_alert_time_in_training": CAUTION_SHARE,
     }
 

@@ -10,10 +10,12 @@ from train.evaluation.alarm_figures import Figures
 
 CONTENDERS = {
     "unseen_drivers": "this model",
-    "release": "first release",
+    "release": "shipped model",
     "alpha_rule": "alpha rule",
     "chance": "chance",
 }
+SETTINGS = {"at_a_task": "at a task", "at_rest": "at rest", "between_reports": "driving"}
+CATCHES = {"single": "one closure", "burst": "2.5 s burst", "early": "early ones", "reports": "reports"}
 PROTOCOLS = {"paper_protocol": "paper's protocol", "unseen_drivers": "unseen drivers"}
 ALARM_HEADINGS = ("Caught", "Mean", "False alarms/h", "Mean", "Delay", "Blind")
 WINDOW_FIGURES = ("Accuracy", "Sensitivity", "Specificity", "Precision", "F1", "MCC", "Kappa", "AUC")
@@ -68,9 +70,13 @@ def remarks(result: Figures) -> Iterator[str]:
     if "model" in result:
         yield f"The model is {result['model']}. The alpha rule's threshold is a fixed one."
         yield from _had_seen("This model", result["had_seen"])
+    elif "labs_left_out" in result:
+        yield "Each lab is scored by an int8 model that was trained without it."
+        if split := result["labs_left_out"]["but_for"]:
+            yield f"No other lab has the labels of {', '.join(split)}, so it is left out a half at a time."
     else:
         yield "Every driver is scored by an int8 model that was trained without them."
-    yield from _had_seen("The first release's model (f94914d)", alarms["release"]["had_seen"])
+    yield from _had_seen("The shipped model", alarms["release"]["had_seen"])
     if woven := [
         name for name, own in alarms["unseen_drivers"]["data_sets"].items() if own["woven_closures"]
     ]:
@@ -84,6 +90,7 @@ def alarm_tables(result: Figures) -> list[Table]:
     alarms = alarms_of(result)
     contenders = {label: _groups(alarms[key]) for key, label in CONTENDERS.items()}
     tables = [
+        *scorecard_tables(alarms["scorecard"]),
         *comparison_tables(contenders, "Detector"),
         _curve_table(contenders),
         sensitivity_table(alarms["sensitivities"], "this model"),
@@ -92,6 +99,53 @@ def alarm_tables(result: Figures) -> list[Table]:
         ),
     ]
     return [table for table in tables if table.rows]
+
+
+def scorecard_tables(card: Figures) -> list[Table]:
+    false_alarms: list[tuple[str, ...]] = [
+        (
+            SETTINGS[setting],
+            name,
+            f"{own['of']:.1f}",
+            _rate(own["pooled"]),
+            _between(own["interval"], _rate),
+            _rate(own["mean_over_people"]),
+            f"{own['people_with_any']} of {own['people']}",
+        )
+        for setting, row in card["false_alarms"].items()
+        for name, own in (row["data_sets"] | ({"(pooled)": row} if len(row["data_sets"]) > 1 else {})).items()
+    ]
+    caught: list[tuple[str, ...]] = []
+    for name, row in card["caught"].items():
+        others = {CONTENDERS[who]: theirs for who, theirs in row.get("at_the_same_rate", {}).items()}
+        caught += [
+            (
+                CATCHES.get(name, f"{name} sleep"),
+                who,
+                str(own["people"]),
+                _share(own["pooled"]),
+                _between(own["interval"], _share),
+                _share(own["mean_over_people"]),
+                _share(own["mean_over_labs"]),
+                f"{own['median_delay_s']:.1f} s" if "median_delay_s" in own else NONE,
+            )
+            for who, own in {CONTENDERS["unseen_drivers"]: row, **others}.items()
+            if own
+        ]
+    return [
+        Table(
+            "False alarms an hour, from a cold start",
+            ("Setting", "Data", "Hours", "Rate", "Interval", "Mean", "People with any"),
+            false_alarms,
+        ),
+        Table(
+            "Caught, with the others set to raise no more false alarms than this model. Closures are "
+            "spliced, and delay is the median of those caught. Sleep is its time in alarm, after the same "
+            "person's wake",
+            ("Trial", "Detector", "People", "Caught", "Interval", "Mean", "Mean of labs", "Delay"),
+            caught,
+        ),
+    ]
 
 
 def comparison_tables(contenders: Mapping[str, Figures], heading: str) -> list[Table]:
@@ -275,6 +329,10 @@ def _rate(per_hour: float | None) -> str:
 
 def _number(value: float | None) -> str:
     return NONE if value is None else f"{value:z.3f}"
+
+
+def _between(interval: list[float] | None, form: Callable[[float | None], str]) -> str:
+    return "–".join(form(end).split()[0] for end in interval) if interval else NONE
 
 
 def _ranged(value: float | None, interval: list[float] | None, form: Callable[[float | None], str]) -> str:

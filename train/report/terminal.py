@@ -11,6 +11,7 @@ from rich.text import Text
 
 from edge.printable import printable
 from train.evaluation.alarm_figures import Figures
+from train.evaluation.personal import warning
 from train.report import tables
 
 WIDTH = 80
@@ -48,11 +49,14 @@ def print_evaluation(result: Figures) -> None:
 
 
 def print_card(card: Figures, folder: Path) -> None:
+    said = [warning(card["recipe"]["against_base"])] if "against_base" in card["recipe"] else []
     recipe, shown = card["recipe"], []
     if comparison := recipe.get("against_base"):
         sides = {f"{name} model": {"Held out": comparison[name]} for name in ("base", "personal")}
         shown += tables.comparison_tables(sides, "Detector")
     elif levels := card["sensitivities"]:
+        if cards := card.get("scorecards"):
+            shown += [table for table in tables.scorecard_tables(cards["normal"]) if table.rows]
         shown += tables.comparison_tables(
             {name: own["data_sets"] for name, own in levels.items()}, "Sensitivity"
         )
@@ -64,5 +68,5 @@ def print_card(card: Figures, folder: Path) -> None:
     print()
     electrodes = card["electrodes"] if isinstance(card["electrodes"], str) else ", ".join(card["electrodes"])
     print_sentences([tables.quantisation(card["quantisation"])] if card["quantisation"] else [])
-    print_sentences(card["limits"])
+    print_sentences(limit for limit in card["limits"] if limit not in said)
     print(printable(f"Wrote {folder} (network: {recipe['method']}; electrodes: {electrodes})."))

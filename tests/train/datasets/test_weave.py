@@ -5,7 +5,8 @@ import pytest
 from pytest import approx
 
 from train.datasets import Label, load_drives
-from train.datasets.weave import Pattern, paired, weave
+from train.datasets.closures import closure_trials, open_eyes, with_rest_marked
+from train.datasets.weave import long_stretches, paired, spliced, weave
 
 RATE_HZ = 250
 CLOSED_FIRST = [Label(0, 110, "microsleep"), Label(130, 235, "alert")]
@@ -38,22 +39,40 @@ def test_forty_open_then_ten_closed_and_fifteen_open_with_five_unscored(resting)
 
 def test_a_join_is_neither_a_step_nor_a_dip(resting):
     resting.signal.samples[:] += np.random.default_rng(0).normal(0, 30, resting.signal.samples.shape)
-    samples = weave(resting, Pattern(open_to_open=True)).read()
-    joins = np.array([40, 50, 65, 75, 90, 100]) * RATE_HZ
+    pieces = [(start_s, start_s + 10) for start_s in (130, 200, 150, 220, 170, 140, 210)]
+    samples = spliced(resting, long_stretches(resting), pieces).read()
+    joins = np.arange(10, 70, 10) * RATE_HZ
     assert abs(samples).max() < 180
     assert samples[:, joins[:, None] + np.arange(20, 42)].std() == approx(samples.std(), rel=0.12)
     assert abs(samples[:, joins] - samples[:, joins - 1]).max() < 1e-9
 
 
-def test_open_joined_to_open_is_all_alert(resting):
-    sham = weave(resting, Pattern(open_to_open=True))
-    assert (sham.labels, loud_seconds(sham)) == ((Label(0, 145, "alert"),), [])
+def test_the_open_stretch_alone_is_all_alert_and_as_recorded(resting):
+    opened = open_eyes(resting)
+    assert opened.labels == (Label(0, 105, "alert"),)
+    assert np.array_equal(opened.read(), resting.read()[:, 130 * RATE_HZ : 235 * RATE_HZ])
 
 
-def test_the_lengths_and_the_pieces_can_be_varied(resting):
-    assert spans(weave(resting, Pattern(20, 50, 30)), "microsleep") == [(20, 70), (100, 150)]
-    assert len(spans(weave(resting, Pattern(skip_s=85)), "microsleep")) == 2
-    assert weave(resting, Pattern(closed_s=120)) is None
+def test_each_single_closure_and_burst_follows_half_a_minute_or_more_of_open_eyes(resting):
+    trials = list(closure_trials(resting))
+    for kind, length_s in (("single", 6), ("burst", 2.5)):
+        closures = [spans(trial, "microsleep") for name, trial in trials if name == kind]
+        assert len(closures) == 6
+        assert all(start_s >= 30 and end_s - start_s == approx(length_s) for ((start_s, end_s),) in closures)
+    assert loud_seconds(trials[0][1]) == list(range(30, 36))
+    early = [spans(trial, "microsleep")[:2] for name, trial in trials if name == "early"]
+    assert early == [[(5, 15), (25, 35)], [(15, 25), (35, 45)]]
+
+
+def test_rest_is_marked_for_the_whole_of_a_resting_data_set(resting, make_drive):
+    open_only = make_drive("cy", [Label(0, 120, "alert")])
+    drives = [resting, replace(resting, driver="bob"), open_only, replace(open_only, dataset="games")]
+    assert [drive.at_rest for drive in with_rest_marked(drives)] == [True, True, True, False]
+
+
+def test_the_lengths_can_be_varied(resting):
+    assert spans(weave(resting, 20, 50, 30), "microsleep") == [(20, 70), (100, 150)]
+    assert weave(resting, closed_s=120) is None
 
 
 def test_a_minute_of_each_gives_a_shorter_lead(make_drive):

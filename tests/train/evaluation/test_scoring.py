@@ -166,8 +166,11 @@ def test_evaluation_decides_what_the_monitor_decides(fault, repeat_s):
         live = Monitor(250, simulated.electrodes, sensitivity=level).push(samples)
         assert [STATES[code] for code in states] == [decision.state for decision in live]
         assert len(set(states)) == 6
+    at_threshold = np.log(MODEL.thresholds.normal / (1 - MODEL.thresholds.normal))
     seen = [(logit, each.score) for logit, each in zip(outcome.logits, live, strict=True) if each.score]
-    assert [expit(logit) for logit, _ in seen] == pytest.approx([score for _, score in seen], abs=0.002)
+    assert [expit(margin + at_threshold) for margin, _ in seen] == pytest.approx(
+        [score for _, score in seen], abs=0.002
+    )
 
 
 def test_the_threshold_keeps_the_budget_and_leaves_room_on_both_sides():

@@ -11,10 +11,10 @@ from train.datasets.folds import make_folds
 from train.evaluation import baselines
 from train.evaluation.evaluate import evaluate
 from train.evaluation.personal import against_base
-from train.evaluation.trial import Trial, run_trials, try_detector
+from train.evaluation.trial import Trial, run_trials, try_detector, try_every_way
 from train.methods.method import Detector, Method
 
-RELEASED = Detector.stored(load_model(baselines.RELEASE))
+RELEASED = Detector.stored(load_model())
 DEAF = RELEASED._replace(thresholds=RELEASED.thresholds._replace(low=1 - 1e-6, normal=1 - 1e-6))
 
 
@@ -47,7 +47,7 @@ def test_each_drive_is_prepared_once_and_each_fold_sees_only_its_training_driver
     assert tried == {"ann": "bob cy", "bob": "ann cy", "cy": "ann bob"}
 
 
-def test_the_release_is_scored_by_its_own_model_and_windows_at_each_models_threshold(drives):
+def test_the_shipped_model_is_scored_by_its_own_model_and_windows_at_each_models_threshold(drives):
     result, _ = evaluate([Deaf()] * 3, drives, make_folds(drives), 0, quiet)
     deaf, release = result["unseen_drivers"], result["release"]
     assert (deaf["pooled"]["caught"], release["pooled"]["caught"]) == (0, 3)
@@ -64,7 +64,8 @@ def test_the_alpha_rules_threshold_comes_from_the_other_folds(drives, make_drive
     """Dee's alpha is labelled alert. That would lift a threshold that had seen her, and silence the rule."""
     dee = replace(make_drive("dee"), labels=(Label(0, 120, "alert"),))
     trials = [Trial(RELEASED, try_detector(RELEASED, own)) for own in (drives, [dee])]
-    assert np.mean(baselines.alpha_rule(trials, quiet)[-1].logits > 0) > 0.4
+    rule = baselines.alpha_logits(try_every_way(trials, [*drives, dee]))
+    assert np.mean(baselines.alpha_rule(trials, rule)[-1].logits > 0) > 0.4
 
 
 def test_a_personal_model_is_set_against_its_bases_own_alarms(drives):
