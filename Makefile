@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/pip install --disable-pip-version-check --editable
 BUILD_INPUTS := pyproject.toml setup.py $(wildcard edge/signal/*.c edge/signal/kernel/*)
 
-.PHONY: demo install test test-install test-arm64 lint model docs
+.PHONY: demo install test test-slow test-install test-arm64 lint model docs
 
 demo: .venv/base  ## watch the alarm catch a simulated driver
 	$(BIN)/rumblestrip demo
@@ -13,7 +13,10 @@ demo: .venv/base  ## watch the alarm catch a simulated driver
 install: .venv/train  ## both commands, in .venv/bin
 
 test: .venv/dev
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m 'not slow and not installs'
+
+test-slow: .venv/dev  ## those that train on real EEG, compile, or play a drive in real time
+	$(BIN)/pytest -n 2 --dist worksteal -m 'slow and not installs'
 
 test-install: .venv/dev  ## from a wheel, from a git URL, and on tflite-runtime alone
 	$(BIN)/pytest -n 2 -m installs
@@ -28,10 +31,11 @@ lint: .venv/dev
 	$(BIN)/lint-imports --no-cache
 
 model: .venv/train  ## rebuild the shipped model
-	$(BIN)/rumblestrip-train fit $(DATA) --out edge/model/shipped
+	$(BIN)/rumblestrip-train fit $(DATA) --by-set --out edge/model/shipped
 
-docs: .venv/dev  ## the page of flags, and the README's picture, which needs Chromium
+docs: .venv/dev  ## the page of flags, the model's figures, and the README's picture, which needs Chromium
 	$(BIN)/python docs/make_commands.py
+	$(BIN)/python docs/make_figures.py
 	$(BIN)/python docs/make_picture.py
 
 $(BIN)/pip:

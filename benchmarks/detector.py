@@ -1,150 +1,216 @@
-"""The figures of docs/detector.md: `evaluate`'s own, then harder trials of the same folds' int8 models.
+"""Harder trials of one stored model on real EEG, through Monitor: the second table of docs/detector.md.
 
-Usage: python benchmarks/detector.py DATA [FOLDER]. The folder gets the folds' models and `evaluate`'s JSON.
+Usage: python benchmarks/detector.py DATA [MODEL]
 """
 
-import json
 import sys
+import tempfile
 import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from itertools import permutations
 from pathlib import Path
 
 import numpy as np
-from joblib import Parallel, delayed
+from scipy.signal import butter, lfilter, sosfilt
 
-from edge.alarm.states import ALARMS, State
+from edge import Monitor
+from edge.alarm.states import ALARMS
+from edge.model.choice import FRONTAL, choose_rows
+from edge.scoring.episodes import count_false_alarms, episodes_of, hop_mask
+from edge.scoring.spans import alert_spans, labelled_spans
 from train.datasets import Drive, load_drives
-from train.datasets.folds import Fold, make_folds
-from train.datasets.signals import Microvolts, Signal
-from train.datasets.weave import Pattern, paired, weave
-from train.evaluation.evaluate import beside_baselines
-from train.evaluation.summary import alarms_at, data_set_of, grouped, outcomes_of
-from train.evaluation.tally import in_state
-from train.evaluation.trial import Outcome, Trial, try_detector
-from train.export.card import make_card
-from train.export.model_folder import write_model
-from train.methods.method import Options
-from train.methods.rumblestrip.copies import interference
-from train.methods.rumblestrip.recipe import make
+from train.datasets.closures import closure_trials, open_eyes
+from train.datasets.signals import Microvolts
+from train.datasets.weave import paired
 
-HEALTHY = ("emotiv-rest", "eegmmidb")
-LEFT_OUT = (("sleep-headband", "eegmmidb", "muse-task"), ("emotiv-rest", "emotiv-rest-epilepsy"), ("awake",))
-INTERFERENCES = {
-    "30 µV of muscle": ("muscle", 30, 0),
-    "35 µV of chewing": ("chewing", 35, 0),
-    "a 27 Hz engine, 60 µV": ("tone", 60, 27),
-    "a railway's 16.7 Hz, 100 µV": ("tone", 100, 16.7),
-    "50 µV of seat bounce": ("sway", 50, 0),
+Change = Callable[[Microvolts, float], Microvolts]
+HOP_S = 0.25
+SETTLING_DAY_S = 300  # the day-long recordings begin with spells that look like closed eyes
+REAL_ONSETS = ("L01", "L02", "GB02", "GB78", "GB87", "GB92")
+RANDOM = np.random.default_rng(0)
+
+
+def low_pass(hz: float) -> Change:
+    return lambda x, rate_hz: sosfilt(butter(4, hz, fs=rate_hz, output="sos"), x)
+
+
+def tilt(db_an_octave: float) -> Change:
+    def tilted(x: Microvolts, rate_hz: float) -> Microvolts:
+        hz = np.maximum(np.fft.rfftfreq(x.shape[1], 1 / rate_hz), 1)
+        return np.fft.irfft(np.fft.rfft(x) * (hz / 10) ** (db_an_octave / 6), x.shape[1])
+
+    return tilted
+
+
+def muscle(size_uv: float, duty: float) -> Change:
+    """Motor units that fire at random, where training uses filtered noise."""
+
+    def added(x: Microvolts, rate_hz: float) -> Microvolts:
+        firings = RANDOM.poisson(60 / rate_hz, x.shape) * RANDOM.normal(size=x.shape)
+        spikes = lfilter([1, -2, 1], 1, firings)
+        return x + size_uv * spikes / spikes.std() * (np.arange(x.shape[1]) / rate_hz % 0.8 < 0.8 * duty)
+
+    return added
+
+
+def machine(hz: float, size_uv: float) -> Change:
+    """Its speed and size wander a little, and it has a second harmonic."""
+
+    def added(x: Microvolts, rate_hz: float) -> Microvolts:
+        t = np.arange(x.shape[1]) / rate_hz
+        phase = 2 * np.pi * hz * t + np.sin(0.7 * t)
+        return x + size_uv * (1 + 0.2 * np.sin(1.3 * t)) * (np.sin(phase) + 0.2 * np.sin(2 * phase))
+
+    return added
+
+
+def seat(x: Microvolts, rate_hz: float) -> Microvolts:
+    """A mass on a spring, struck by the road."""
+    pole = np.exp((-1.5 + 2j * np.pi * 1.7) / rate_hz)
+    swing = lfilter([1], np.poly([pole, pole.conjugate()]).real, RANDOM.normal(size=x.shape[1]))
+    return x + 50 * swing / swing.std()
+
+
+AMPLIFIERS: dict[str, Change] = {
+    "as recorded": lambda x, _: x,
+    "low-passed at 30 Hz": low_pass(30),
+    "low-passed at 20 Hz": low_pass(20),
+    "tilted down by 3 dB an octave": tilt(-3),
+    "tilted up by 3 dB an octave": tilt(3),
+    "at a third of the gain": lambda x, _: x / 3,
 }
-SLEEP_INTERFERENCES = {title: each for title, each in INTERFERENCES.items() if each[0] in ("tone", "sway")}
-SLEEP_INTERFERENCES["4 µV of hiss"] = "hiss", 4, 0
+INTERFERENCES: dict[str, Change] = {
+    "20 µV of muscle": muscle(20, 1),
+    "30 µV of chewing": muscle(30, 0.4),
+    "a 27 Hz engine, 60 µV": machine(27, 60),
+    "a railway's 16.7 Hz, 100 µV": machine(16.7, 100),
+    "50 µV of seat bounce": seat,
+}
 
 
-@dataclass(frozen=True)
-class Disturbed:
-    source: Signal
-    recipe: tuple[str, float, float]
+class Trials:
+    def __init__(self, model: Path | None) -> None:
+        self._model = model
 
-    def __getattr__(self, name: str) -> object:
-        return getattr(self.source, name)
+    def monitor(
+        self, drive: Drive, *, lids: bool = False, calibration: Path | None = None
+    ) -> tuple[Monitor, Microvolts]:
+        names = [drive.electrodes[row] for row in choose_rows(drive.electrodes, None, drive.name)]
+        names += [name for name in FRONTAL if lids and name in drive.electrodes][:1]
+        samples = drive.read(names)
+        return Monitor(drive.rate_hz, names, self._model, calibration=calibration), samples - samples[:, :1]
 
-    def blocks(self, electrodes: Sequence[str]) -> Iterator[Microvolts]:
-        samples, (kind, size_uv, hz) = np.hstack(list(self.source.blocks(electrodes))), self.recipe
-        random = np.random.default_rng(0)
-        yield samples + interference(kind, samples.shape, self.source.rate_hz, random, size_uv, hz)
+    def alarms(self, drive: Drive, change: Change = AMPLIFIERS["as recorded"], **how: object) -> np.ndarray:
+        monitor, samples = self.monitor(drive, **how)
+        return np.array([each.state in ALARMS for each in monitor.push(change(samples, drive.rate_hz))])
 
-
-def closures(outcomes: Sequence[Outcome], *states: State) -> np.ndarray:
-    """For each closure, whether one of the states came in its first 6 s."""
-    masks = [(each.example, in_state(each.states["normal"], *states)) for each in outcomes]
-    return np.array([mask[episode.hops].any() for example, mask in masks for episode in example.episodes])
-
-
-def show(title: str, outcomes: Sequence[Outcome]) -> None:
-    for name, own in grouped(outcomes, data_set_of).items():
-        figures = alarms_at(own, "normal")
-        counts = "{caught} of {episodes} caught, {false_alarms} false alarms in {alert_hours:.2f} h"
-        print(f"{title}, {name}: {counts.format(**figures)}, sleep {figures['sleep_in_alarm']}", flush=True)
-
-
-def harder_trials(trials: Sequence[Trial], own: Sequence[Sequence[Drive]]) -> None:
-    def tried(
-        pattern: Pattern, recipe: tuple[str, float, float] | None = None, one: bool = False
-    ) -> list[Outcome]:
-        outcomes = []
-        for trial, drives in zip(trials, own, strict=True):
-            woven = [each for drive in drives if drive.dataset in HEALTHY and (each := weave(drive, pattern))]
-            if recipe:
-                woven = [replace(each, signal=Disturbed(each.signal, recipe)) for each in woven]
-            outcomes += try_detector(trial.detector, woven, ["O1"] if one else None)
-        return outcomes
-
-    clean = closures(tried(Pattern()), *ALARMS)
-    for title, recipe in INTERFERENCES.items():
-        outcomes = tried(Pattern(), recipe)
-        kept, told = closures(outcomes, *ALARMS)[clean], closures(outcomes, *ALARMS, State.FAULT)[clean]
-        false_alarms = alarms_at(outcomes, "normal")["false_alarms"]
-        print(
-            f"{title}: {kept.mean():.0%} of {clean.sum()} kept, "
-            f"{1 - told.mean():.0%} silent, {false_alarms} false alarms"
+    def false_alarms(self, drive: Drive, *change: Change, **how: object) -> np.ndarray:
+        """Their number, and the hours of alert time."""
+        alarms = self.alarms(drive, *change, **how)
+        alert = hop_mask(alert_spans(drive), HOP_S, len(alarms))
+        alert[: round(SETTLING_DAY_S / HOP_S) * (drive.dataset == "awake")] = False
+        return np.array(
+            [count_false_alarms(np.flatnonzero(alarms & alert), HOP_S), alert.sum() * HOP_S / 3600]
         )
-    show("O1 alone", tried(Pattern(), one=True))
-    outcomes = [each for each in tried(Pattern(closed_s=50, open_s=25)) if len(each.example.episodes) == 2]
-    show("closures of 50 s", outcomes)
-    for number in (0, 1):
-        on = [
-            in_state(e.states["normal"], *ALARMS)[e.example.episodes[number].lasting].mean() for e in outcomes
-        ]
-        print(f"closure {number + 1} of 50 s: in alarm for {np.mean(on):.0%}")
+
+    def caught(self, drive: Drive, *change: Change, **how: object) -> list[bool]:
+        alarms = self.alarms(drive, *change, **how)
+        return [alarms[episode.hops].any() for episode in episodes_of(drive, HOP_S)]
 
 
-def disturbed_sleep(trials: Sequence[Trial], own: Sequence[Sequence[Drive]]) -> None:
-    for title, recipe in SLEEP_INTERFERENCES.items():
-        outcomes = []
-        for trial, drives in zip(trials, own, strict=True):
-            nights = [each for each in drives if each.dataset == "sleep-ucddb"]
-            outcomes += try_detector(
-                trial.detector, [replace(each, signal=Disturbed(each.signal, recipe)) for each in nights]
-            )
-        show(title, outcomes)
+def amplifiers(trials: Trials, alert: Sequence[Drive]) -> Iterator[str]:
+    for title, change in AMPLIFIERS.items():
+        totals = defaultdict(lambda: np.zeros(2))
+        for drive in alert:
+            totals["by day" if drive.dataset == "awake" else "others"] += trials.false_alarms(drive, change)
+        yield f"{title}: " + "; ".join(
+            f"{name} {n:.0f} in {hours:.1f} h" for name, (n, hours) in totals.items()
+        )
 
 
-def main(data: Path, folder: Path | None = None) -> None:
+def interference(trials: Trials, drives: Sequence[Drive]) -> Iterator[str]:
+    singles = [trial for drive in drives for kind, trial in closure_trials(drive) if kind == "single"][::2]
+    caught = [trial for trial in singles if trials.caught(trial)[0]]
+    nights = [drive for drive in drives if drive.dataset == "sleep-ucddb" and labelled_spans(drive, "N3")]
+    for title, change in INTERFERENCES.items():
+        kept = np.mean([trials.caught(trial, change)[0] for trial in caught])
+        alarms = (trials.alarms(night, change) for night in nights)
+        deep = np.hstack(
+            [
+                on[hop_mask(labelled_spans(n, "N3"), HOP_S, len(on))]
+                for n, on in zip(nights, alarms, strict=True)
+            ]
+        )
+        yield f"{title}: {kept:.0%} of {len(caught)} catches kept; {deep.mean():.0%} of N3 in alarm"
+
+
+def another_day(trials: Trials, alert: Sequence[Drive]) -> Iterator[str]:
+    """Every recording of a person, from the baseline of each other one."""
+    totals = defaultdict(lambda: np.zeros(4))
+    with tempfile.TemporaryDirectory() as scratch:
+        for before, today in permutations(alert, 2):
+            if before.driver == today.driver:
+                (stored := Path(scratch, "driver.json")).unlink(missing_ok=True)
+                monitor, samples = trials.monitor(before)
+                monitor.push(samples)
+                monitor.save_calibration(stored)
+                totals[today.dataset] += [
+                    *trials.false_alarms(today),
+                    *trials.false_alarms(today, calibration=stored),
+                ]
+    for name, (cold, hours, warm, _) in totals.items():
+        yield f"{name}, {hours:.1f} h: {cold:.0f} false alarms from a cold start, {warm:.0f} from another day"
+
+
+def lids(trials: Trials, drives: Sequence[Drive], alert: Sequence[Drive]) -> Iterator[str]:
+    frontal = [drive for drive in alert if set(FRONTAL) & set(drive.electrodes)]
+    real = [drive for drive in drives if drive.driver in REAL_ONSETS]
+    for watched in (False, True):
+        count, hours = sum(trials.false_alarms(drive, lids=watched) for drive in frontal)
+        caught = np.hstack([trials.caught(drive, lids=watched) for drive in real])
+        yield (
+            f"lids {'watched' if watched else 'ignored'}: {count:.0f} false alarms in {hours:.1f} h; "
+            f"{caught.sum()} of {caught.size} real closings caught"
+        )
+    singles = [
+        trial
+        for drive in drives
+        for kind, trial in closure_trials(drive)
+        if kind == "single" and set(FRONTAL) & set(drive.electrodes)
+    ][::2]
+    alone = np.mean([trials.caught(trial)[0] for trial in singles])
+    helped = np.mean([trials.caught(trial, made_up_step(trial), lids=True)[0] for trial in singles])
+    yield f"{len(singles)} spliced closures: {alone:.0%} caught, and {helped:.0%} with a MADE-UP lid step"
+
+
+def made_up_step(trial: Drive) -> Change:
+    """Of any size, speed and sag, the way that the recording's larger peaks go."""
+    (start_s, end_s), *_ = labelled_spans(trial, "microsleep")
+
+    def added(x: Microvolts, rate_hz: float) -> Microvolts:
+        t = np.arange(x.shape[1]) / rate_hz
+        closed = np.clip((t - start_s) / RANDOM.uniform(0.1, 1), 0, 1) * (t < end_s)
+        sag = np.exp(-np.maximum(t - start_s, 0) / np.exp(RANDOM.uniform(0, 4)))
+        frontal = x[-1] - np.median(x[-1])
+        x[-1] += np.sign((frontal**3).sum()) * RANDOM.uniform(80, 500) * closed * sag
+        return x
+
+    return added
+
+
+def main(data: Path, model: Path | None = None) -> None:
     warnings.simplefilter("ignore")
-    drives = paired(load_drives([data]))
-    method, folds = make(drives, Options()), make_folds(drives)
-    prepared = [method.prepare(drive) for drive in drives]
-    without = [
-        Fold(
-            *(
-                tuple(i for i, d in enumerate(drives) if (d.dataset in names) is side)
-                for side in (False, True)
-            )
-        )
-        for names in LEFT_OUT
-    ]
-    jobs = [delayed(method.fit)([prepared[i] for i in fold.train]) for fold in folds + without]
-    jobs += [delayed(replace(method, steps=0).fit)([prepared[i] for i in fold.train]) for fold in folds]
-    trials = []
-    for detector, fold in zip(
-        Parallel(-1, return_as="generator")(jobs), folds + without + folds, strict=True
+    drives, trials = paired(load_drives([data])), Trials(model)
+    alert = [open_eyes(drive) or drive for drive in drives if labelled_spans(drive, "alert")]
+    for lines in (
+        amplifiers(trials, alert),
+        another_day(trials, alert),
+        lids(trials, drives, alert),
+        interference(trials, drives),
     ):
-        trials.append(Trial(detector, try_detector(detector, [drives[i] for i in fold.test])))
-        if folder and len(trials) <= len(folds):
-            card = make_card(
-                {"name": "rumblestrip"}, [drives[i] for i in fold.train], trials[-1], [], "drivers"
-            )
-            write_model(folder / str(len(trials)), detector.spec, detector.flatbuffer, card)
-    unseen = trials[: len(folds)]
-    show("unseen people", outcomes_of(unseen))
-    show("whole set left out", outcomes_of(trials[len(folds) : -len(folds)]))
-    show("untrained", outcomes_of(trials[-len(folds) :]))
-    own = [[drives[i] for i in fold.test] for fold in folds]
-    harder_trials(unseen, own)
-    disturbed_sleep(unseen, own)
-    if folder:
-        (folder / "evaluate.json").write_text(json.dumps(beside_baselines(unseen, 0, lambda _: None)))
+        for line in lines:
+            print(line, flush=True)
 
 
 if __name__ == "__main__":

@@ -8,17 +8,18 @@ from numpy.typing import NDArray
 from scipy.stats import rankdata
 
 from edge.signal.spec import STEPS_PER_OCTAVE
-from edge.signal.version_1 import FEATURES
 from train.datasets.folds import Fold, make_folds
 from train.methods.curves import drive_curve, pooled
 from train.methods.examples import MOSTLY_BLIND, Example, Features, Floats
+from train.methods.rumblestrip.features import design_spec
 from train.methods.thresholds import FALSE_ALARMS_PER_HOUR
 
-# Sets are scored on the first release's features, which pool any electrodes and need no training.
-RULE = {"alpha peak, seconds": 1.0, "alpha peak, baseline": -0.9, "alpha peak, minutes": 0.4}
+# Sets are scored on the recipe's own features, which pool any electrodes.
+FEATURES = design_spec().features
+RULE = {"rise of the alpha peak: over 1 s": 1.0}
 LOGITS_PER_OCTAVE = 3.0
 # The others drift from their starting values, which would tell a discriminant how late it is.
-RECENT = np.array([name.endswith(("seconds", "now")) for name in FEATURES])
+RECENT = np.array([name.startswith("change over 1 s") for name in FEATURES])
 INNER_FOLDS = 3
 MOST_WINDOWS = 10_000  # of each class
 SHRINKAGE = 0.1  # of the mean variance, added to each feature's

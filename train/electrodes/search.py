@@ -7,19 +7,18 @@ from typing import NamedTuple
 
 from joblib import Parallel, delayed, effective_n_jobs
 
-from edge.model.folder import load_model
 from edge.signal.frontend import make_frontend
 from train.datasets import Drive
 from train.datasets.folds import Fold
 from train.electrodes.candidates import Names, candidates_of
 from train.electrodes.scoring import Score, score
-from train.evaluation.baselines import RELEASE
 from train.methods.examples import Example, example_of, plan_for
 from train.methods.method import Progress
+from train.methods.rumblestrip.features import design_spec
 
 SHORTLIST = 12  # only the best on their own are tried together
 MOST_STEPS = 8  # further electrodes follow in the order of their own scores
-HOPS_IN_A_JOB = 4_000_000  # about 200 MB of features
+HOPS_IN_A_JOB = 2_000_000  # about 200 MB of features
 SETS_IN_A_JOB = 16
 
 Training = tuple[int, ...]
@@ -53,7 +52,7 @@ def first(count: int, order: Sequence[str], candidates: Names) -> Names:
 
 class Search:
     def __init__(self, drives: Sequence[Drive], candidates: Names) -> None:
-        self.drives, self.candidates, self.spec = drives, candidates, load_model(RELEASE).spec
+        self.drives, self.candidates, self.spec = drives, candidates, design_spec()
 
     def rank(self, trainings: Sequence[Training], steps: int, progress: Progress) -> list[Ranking]:
         """One ranking for each training set. They advance together, since they mostly try the same sets."""

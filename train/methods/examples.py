@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from edge.alarm.dozing import ASLEEP
 from edge.alarm.policy import Policy
 from edge.alarm.states import State
 from edge.alarm.timing import Timing
 from edge.errors import InputError
-from edge.model.choice import choose_rows
-from edge.scoring.episodes import Episode
-from edge.scoring.episodes import episodes_of as _episodes
-from edge.scoring.episodes import hop_mask as _mask
+from edge.model.choice import choose_frontal, choose_rows
+from edge.scoring.episodes import Episode, episodes_of, hop_mask
 from edge.scoring.spans import alert_spans, drowsy_spans, labelled_spans
 from edge.signal.frontend import make_frontend, unpack
 from edge.signal.plan import Plan
@@ -28,6 +27,7 @@ Features = NDArray[np.int8]
 Mask = NDArray[np.bool_]
 
 MOSTLY_BLIND = 0.5
+WAKING_BASELINE_S = 10.0
 
 
 @dataclass(frozen=True)
@@ -57,18 +57,29 @@ class Example:
         """The state is neither starting nor fault, whatever the scores."""
         return np.array([state is State.OK for state in self.states(np.zeros(len(self.sighted)), 1, 1)], bool)
 
-    def states(self, scores: Floats, threshold: float, caution: float) -> Iterator[State]:
-        """The policy is told what Monitor would tell it."""
+    def states(
+        self, scores: Floats, threshold: float, caution: float, as_sleep: Mask | None = None
+    ) -> Iterator[State]:
+        """The policy is told what Monitor would tell it. `as_sleep` is where the sleep output passes."""
         policy = Policy(Timing.of(self.spec), self.electrodes, threshold, caution)
         rows = np.ascontiguousarray(self.contacts).view(f"V{len(self.electrodes)}")[:, 0]  # as bytes
-        columns = self.times_s, rows, scores, self.sighted
-        for t, contacts, score, usable in zip(*(column.tolist() for column in columns), strict=True):
-            yield policy.on_hop(t, contacts, score if usable else None).state
+        causes = np.full(len(scores), "", object)
+        if as_sleep is not None:
+            causes[as_sleep] = ASLEEP
+        columns = self.times_s, rows, scores, self.sighted, causes
+        for t, contacts, score, usable, cause in zip(*(column.tolist() for column in columns), strict=True):
+            yield policy.on_hop(t, contacts, score if usable else None, cause).state
 
     @property
     def asleep(self) -> Mask:
         masks = [mask for stage, mask in self.stages.items() if stage in SLEEP_STAGES]
         return np.asarray(np.any([np.zeros_like(self.alert), *masks], axis=0))
+
+    @property
+    def after_wake(self) -> Mask:
+        """The driver has been awake for long enough to give a baseline, against which sleep can show."""
+        awake = self.alert | self.stages.get("W", False)
+        return np.asarray(awake.cumsum() * self.hop_s >= WAKING_BASELINE_S)
 
     @property
     def dozing(self) -> Mask:
@@ -91,8 +102,10 @@ def make_example(drive: Drive, spec: FeatureSpec, electrodes: Sequence[str] | No
     """Send a drive through the device's own signal path, a block at a time."""
     rows = choose_rows(drive.electrodes, electrodes or spec.electrodes, drive.dataset)
     electrodes = [drive.electrodes[row] for row in rows]
-    frontend = make_frontend(plan_for(drive, spec), range(len(electrodes)))
-    records = b"".join(b"".join(frontend.push(block)) for block in drive.blocks(electrodes))
+    frontal, count = choose_frontal(drive.electrodes, electrodes, spec), len(electrodes)
+    frontend = make_frontend(plan_for(drive, spec), range(count), frontal=count if frontal else None)
+    blocks = drive.blocks([*electrodes, frontal] if frontal else electrodes)
+    records = b"".join(b"".join(frontend.push(block)) for block in blocks)
     return example_of(drive, spec, electrodes, records)
 
 
@@ -106,13 +119,13 @@ def example_of(drive: Drive, spec: FeatureSpec, electrodes: Sequence[str], recor
         features=hops.features.copy(),
         sighted=hops.sighted.copy(),
         contacts=hops.contacts.copy(),
-        alert=_mask(alert_spans(drive), spec.hop_s, count),
-        drowsy=_mask(drowsy_spans(drive), spec.hop_s, count),
+        alert=hop_mask(alert_spans(drive), spec.hop_s, count),
+        drowsy=hop_mask(drowsy_spans(drive), spec.hop_s, count),
         stages={
-            stage: _mask(spans, spec.hop_s, count)
+            stage: hop_mask(spans, spec.hop_s, count)
             for stage in STAGES
             if (spans := labelled_spans(drive, stage))
         },
-        episodes=tuple(_episodes(drive, spec.hop_s)),
+        episodes=tuple(episodes_of(drive, spec.hop_s)),
         sign_only=bool(hops.sign_only.sum() > hops.sighted.sum() / 2),
     )

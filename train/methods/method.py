@@ -51,15 +51,25 @@ class Detector(NamedTuple):
     """Of a distilled network. It takes what `prepare` made of a drive."""
     limits: tuple[str, ...] = ()
     """Sentences for the card, such as what the training data lacked."""
+    false_alarms_per_hour: dict[str, float] | None = None
+    """At each sensitivity, as measured on the training drivers."""
 
     @classmethod
     def stored(cls, model: Model) -> Self:
         return cls(model.spec, model.flatbuffer, model.thresholds, "stored")
 
     def scores(self, features: Features) -> Floats:
-        """From 0 to 1 for each hop, by the device's own interpreter."""
-        network = Network(self.flatbuffer)
-        return np.array([network.scores[network.step(row.tobytes())] for row in features], float)
+        """From 0 to 1 for each hop: that of the larger output."""
+        return np.asarray(self.output_scores(features).max(axis=1))
+
+    def output_scores(self, features: Features) -> Floats:
+        """Hops x outputs, by the device's own interpreter."""
+        network, steps = Network(self.flatbuffer), []
+        for row in features:
+            network.step(row.tobytes())
+            steps += network.outputs
+        table = np.array([score for _, score in sorted(network.scores.items())])
+        return np.asarray(table[np.array(steps, int) + 128]).reshape(-1, network.output_count)
 
 
 class Method(ABC, Generic[Prepared]):

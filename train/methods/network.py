@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from edge.signal.spec import STEPS_PER_OCTAVE
-from train.methods.examples import Features, Floats
+from train.methods.examples import Features, Floats, Mask
 
 
 class FloatNetwork(NamedTuple):
@@ -18,16 +18,26 @@ class FloatNetwork(NamedTuple):
     output_bias: Floats
 
     def hidden(self, features: Features) -> Floats:
-        weights = (self.hidden_weights.T / STEPS_PER_OCTAVE).astype(np.float32)
-        return np.asarray(np.maximum(0, features @ weights + self.hidden_bias.astype(np.float32)))
+        sums: Floats = features.astype(np.float32) @ (self.hidden_weights.T / STEPS_PER_OCTAVE).astype(
+            np.float32
+        )
+        sums += self.hidden_bias.astype(np.float32)
+        np.maximum(sums, 0, out=sums)
+        return sums
 
     def logits(self, features: Features) -> Floats:
         """The larger of the outputs."""
         return np.asarray((self.hidden(features) @ self.output_weights.T + self.output_bias).max(axis=-1))
 
-    def shifted(self, logit: float) -> "FloatNetwork":
-        """The same network, with zero where `logit` was."""
-        return self._replace(output_bias=self.output_bias - logit)
+    def among(self, feature_mask: Mask) -> "FloatNetwork":
+        """This network of the features in `feature_mask`, as one of all features that ignores the others."""
+        weights = np.zeros((len(self.hidden_bias), len(feature_mask)))
+        weights[:, feature_mask] = self.hidden_weights
+        return self._replace(hidden_weights=weights)
+
+    def within(self, feature_mask: Mask) -> "FloatNetwork":
+        """The reverse of `among`."""
+        return self._replace(hidden_weights=self.hidden_weights[:, feature_mask])
 
     def output(self, which: int) -> "FloatNetwork":
         """One output alone, with the units that feed it."""
@@ -41,13 +51,4 @@ def side_by_side(*networks: FloatNetwork) -> FloatNetwork:
     hidden_weights, hidden_bias, output_weights, output_bias = zip(*networks, strict=True)
     return FloatNetwork(
         np.vstack(hidden_weights), np.hstack(hidden_bias), block_diag(*output_weights), np.hstack(output_bias)
-    )
-
-
-def summed(*networks: FloatNetwork) -> FloatNetwork:
-    """One output that is the sum of theirs."""
-    both = side_by_side(*networks)
-    return both._replace(
-        output_weights=both.output_weights.sum(0, keepdims=True),
-        output_bias=both.output_bias.sum(keepdims=True),
     )

@@ -13,7 +13,7 @@ from scipy.signal.windows import tukey
 
 from edge.errors import InputError
 from edge.signal.formula import Formula, steps_of
-from edge.signal.program import ONE
+from edge.signal.program import ONE, half_settled_weight
 from edge.signal.spec import COUNTS_PER_UV, LOWPASS_RATE_HZ, RATE_HZ, FeatureSpec, Table
 
 WINDOW_S = 2.0
@@ -58,6 +58,7 @@ def make_spec(
     names: Sequence[str],
     electrodes: Sequence[str] | None = None,
     window_s: float = WINDOW_S,
+    stored_weight: int | None = None,
 ) -> FeatureSpec:
     """`names` are of the features that `formulas` emit. Without `electrodes`, a headset's best are used."""
     fft_bits, steps = _fft_bits(window_s), steps_of(*formulas)
@@ -75,6 +76,7 @@ def make_spec(
         features=tuple(names),
         baseline_id=hashlib.sha256(json.dumps([window, learning]).encode()).hexdigest()[:8],
         steps=steps,
+        stored_weight=half_settled_weight(steps) if stored_weight is None else stored_weight,
         rate_hz=RATE_HZ,
         dc_gain=round(2 * math.pi * DC_BLOCK_HZ * 2**16),
         lowpass=fixed(_half_lowpass(), 2**20),

@@ -1,17 +1,89 @@
-"""The one rule by which thresholds are set, from training drivers alone."""
+"""How thresholds are set: last of all, on the int8 model's alarms in the training drivers' alert time."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from scipy.signal import lfilter
+from scipy.special import expit, logit
 
 from edge.alarm.caution import CAUTION_CAP, CAUTION_MEMORY_S
-from train.methods.curves import THRESHOLDS, Curve
+from edge.alarm.states import ALARMS
+from edge.model.folder import SENSITIVITIES, Thresholds
+from edge.scoring.episodes import count_false_alarms
+from train.methods.curves import THRESHOLDS, Curve, drive_curve, pooled
 from train.methods.examples import Example, Floats
+from train.methods.method import Detector
+from train.methods.quantise import LOGIT_SCALE
 
+# Budgets of false alarms, for our recipe. Drivers from a lab that it has not met get more.
+AT_A_TASK_PER_HOUR = {"low": 0.75, "normal": 1.75, "high": 6.0}
+AT_REST_PER_HOUR = {"low": 4.0, "normal": 8.0, "high": 30.0}
+LOWEST = Thresholds(low=0.6, normal=0.38, high=0.12, caution=0.0)  # however quiet the training drivers were
+# A network learns a little alert time by heart, so new drivers score higher. Up to this margin is added.
+SCARCE_LOGITS, ENOUGH_ALERT_HOURS = 4.0, 3.0
+HIGHEST_LOGIT = 7.5  # the int8 output ends just above it
 FALSE_ALARMS_PER_HOUR = {"low": 1.0, "normal": 2.0, "high": 4.0}
+"""The budgets of the papers' recipes and the plain rule, and the rates at which detectors are compared."""
 CAUTION_SHARE = 0.05  # of alert time
 CAUTION_LIMITS = (0.025, 0.45)  # one alarm of 15 s must not bring it on, and minutes of them must
+
+Scored = Sequence[tuple[Example, Floats]]
+
+
+def within_budgets(
+    detector: Detector, examples: Sequence[Example], lowest: Thresholds | None = None
+) -> Detector:
+    """The same detector, with the lowest thresholds, from `lowest` up, at which both budgets hold."""
+    scored = [(each, detector.scores(each.features)) for each in examples if each.alert.any()]
+    at_rest, at_a_task = (
+        [pair for pair in scored if pair[0].drive.at_rest is side] for side in (True, False)
+    )
+    groups = [(at_rest, AT_REST_PER_HOUR), (at_a_task, AT_A_TASK_PER_HOUR)]
+    hours = sum(example.alert.sum() * example.hop_s for example, _ in scored) / 3600
+    margin = 0.0 if lowest else SCARCE_LOGITS * max(0.0, 1 - hours / ENOUGH_ALERT_HOURS)
+    needed = [(lowest or LOWEST)._asdict(), *(_lowest_within(*group, margin) for group in groups if group[0])]
+    levels = {level: max(scores[level] for scores in needed) for level in SENSITIVITIES}
+    return with_thresholds(detector, levels, scored)
+
+
+def with_thresholds(detector: Detector, levels: dict[str, float], scored: Scored) -> Detector:
+    """`levels` has each sensitivity's score. The false alarms that they give in training are measured."""
+    return detector._replace(
+        thresholds=Thresholds(**levels, caution=_caution(scored)),
+        false_alarms_per_hour={level: round(_per_hour(scored, score), 2) for level, score in levels.items()},
+    )
+
+
+def _lowest_within(scored: Scored, budgets: dict[str, float], margin: float) -> dict[str, float]:
+    """The curve proposes a threshold for each sensitivity, and the real policy has the last word."""
+    curve = pooled([drive_curve(each, logits_of(scores)) for each, scores in scored])
+    found = {}
+    for level, per_hour in budgets.items():
+        step = float(np.clip(THRESHOLDS[curve.lowest_within(per_hour)], -HIGHEST_LOGIT, HIGHEST_LOGIT))
+        while step < HIGHEST_LOGIT and _per_hour(scored, score_below(step)) > per_hour:
+            step += LOGIT_SCALE
+        found[level] = score_below(min(step + round(margin / LOGIT_SCALE) * LOGIT_SCALE, HIGHEST_LOGIT))
+    return found
+
+
+def _per_hour(scored: Scored, threshold: float) -> float:
+    count, hours = 0, 0.0
+    for example, scores in scored:
+        hours += example.alert.sum() * example.hop_s / 3600
+        if scores.max() >= threshold:
+            alarm = np.array([state in ALARMS for state in example.states(scores, threshold, 1)])
+            count += count_false_alarms(np.flatnonzero(alarm & example.alert), example.hop_s)
+    return float(count / hours) if hours else 0.0
+
+
+def logits_of(scores: Floats) -> Floats:
+    """Back on the steps of the int8 output."""
+    return np.asarray(np.rint(logit(scores) / LOGIT_SCALE) * LOGIT_SCALE)
+
+
+def score_below(step: float) -> float:
+    """Half a step down, so that rounding never decides whether that step sounds the alarm."""
+    return round(float(expit(step - LOGIT_SCALE / 2)), 6)
 
 
 def choose_threshold(curve: Curve, per_hour: float) -> float:
@@ -23,10 +95,10 @@ def choose_threshold(curve: Curve, per_hour: float) -> float:
     return float(THRESHOLDS[(lowest + highest) // 2])
 
 
-def choose_caution(examples: Sequence[Example], scores: Sequence[Floats]) -> float:
+def _caution(scored: Scored) -> float:
     """The running mean of the score that only a small share of alert time reaches."""
     means = []
-    for example, values in zip(examples, scores, strict=True):
+    for example, values in scored:
         counted, gain = example.sighted & example.watching, example.hop_s / CAUTION_MEMORY_S
         means.append(
             lfilter([gain], [1, gain - 1], values[counted].clip(0, CAUTION_CAP))[example.alert[counted]]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from edge import InputError, Monitor, RumblestripWarning
-from edge.simulation import SimulatedDriver
+from edge.simulation import Episode, SimulatedDriver
 
 FROZEN = Path(__file__).with_name("frozen")
 T = np.arange(90 * 250) / 250
@@ -28,7 +28,10 @@ def saved(tmp_path):
 
 
 def test_a_saved_baseline_serves_from_the_first_second(saved):
-    assert first_scores(calibration=saved)[0] != first_scores()[0]
+    closed = SimulatedDriver([Episode("eyes_closed", -1, 20)], electrodes=["O1", "O2"]).read(6)
+    closed += 8.5 * WANDERING[: closed.shape[1]]
+    cold, warm = (Monitor(250, ["O1", "O2"], calibration=path).push(closed)[-1] for path in (None, saved))
+    assert (cold.state, warm.state) == ("ok", "warning") and warm.score > 1.5 * cold.score
     Monitor(250, ["O1", "O2"], calibration=saved).save_calibration(again := saved.with_name("again.json"))
     assert again.read_text() == saved.read_text()
     assert stat.S_IMODE(saved.stat().st_mode) == 0o600
@@ -41,7 +44,7 @@ def test_a_version_1_calibration_opens():
     )
 
 
-def test_a_first_drive_starts_from_population_values(tmp_path):
+def test_a_first_drive_takes_its_first_seconds_as_awake(tmp_path):
     assert first_scores(calibration=tmp_path / "new.json") == first_scores()
 
 
@@ -67,7 +70,7 @@ def test_other_electrodes_neither_use_nor_lose_the_saved_baseline(saved):
 )
 def test_a_damaged_file_warns_and_the_driver_is_still_watched(saved, content):
     saved.write_text(content)
-    with pytest.warns(RumblestripWarning, match="damaged.*population values"):
+    with pytest.warns(RumblestripWarning, match="damaged.*taken as awake"):
         assert first_scores(calibration=saved) == first_scores()
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from benchmarks.detector import AMPLIFIERS, INTERFERENCES
 from edge import Monitor
 from edge.recordings import open_recording
 from edge.simulation import STORY, Episode, SimulatedDriver
-from train.methods.rumblestrip.copies import interference
 
 FROZEN = Path(__file__).with_name("frozen")
 ALARMS = ("warning", "emergency")
@@ -45,13 +45,36 @@ def test_closures_of_a_minute_for_half_of_the_time_are_never_learned_as_normal()
         )
 
 
-@pytest.mark.parametrize(
-    "recipe", [("muscle", 30), ("chewing", 35), ("tone", 60, 27), ("tone", 100, 16.7), ("sway", 50)]
-)
-def test_interference_outside_the_alpha_band_does_not_hide_a_real_closure(open_and_closed, recipe):
-    eeg = np.hstack(open_and_closed)[:, : 70 * 160]
-    eeg = eeg + interference(recipe[0], eeg.shape, 160, np.random.default_rng(0), *recipe[1:])
+@pytest.mark.parametrize("title", INTERFERENCES)
+def test_interference_that_training_never_made_does_not_hide_a_real_closure(open_and_closed, title):
+    eeg = INTERFERENCES[title](np.hstack(open_and_closed)[:, : 70 * 160], 160)
     assert any(each.state in ALARMS for each in between(Monitor(160, ["O1", "O2"]).push(eeg), 60, 66))
+
+
+@pytest.mark.parametrize("title", AMPLIFIERS)
+def test_another_amplifier_neither_alarms_at_a_task_nor_hides_a_closure(shared, open_and_closed, title):
+    for name in ("children-task/v108", "flicker-task/F01_1", "emotiv-games/S10_G1"):
+        task = open_recording(shared / f"data/{name}.edf")
+        eeg = AMPLIFIERS[title](task.read(["O1", "O2"]), task.rate_hz)
+        assert not any(each.state in ALARMS for each in Monitor(task.rate_hz, ["O1", "O2"]).push(eeg)), name
+    decisions = Monitor(160, ["O1", "O2"]).push(AMPLIFIERS[title](np.hstack(open_and_closed), 160))
+    assert 60 < next(each.t for each in decisions if each.state in ALARMS) < 66
+
+
+def test_real_closures_from_the_first_seconds_on_are_not_learned_as_normal(open_and_closed):
+    opened, closed = (np.split(each, 6, axis=1) for each in open_and_closed)
+    eeg = np.hstack([piece for pair in zip(opened, closed, strict=True) for piece in pair])[:, 4 * 160 :]
+    decisions = Monitor(160, ["O1", "O2"]).push(eeg)
+    for start_s in range(6, 116, 20):
+        assert any(each.state in ALARMS for each in between(decisions, start_s + 1, start_s + 6)), start_s
+
+
+def test_a_drift_into_real_sleep_over_ten_minutes_is_not_learned_as_normal(shared):
+    night = open_recording(shared / "data/sleep-ucddb/ucddb002.edf").read()
+    wake, sleep = night[:, : 780 * 128], night[:, 840 * 128 : 1620 * 128]
+    share = np.interp(np.arange(wake.shape[1]) / 128, [60, 660], [0, 1])
+    decisions = Monitor(128, ["C3"], use=["C3"]).push(wake * np.sqrt(1 - share) + sleep * np.sqrt(share))
+    assert np.mean([each.state in ALARMS for each in between(decisions, 670, 780)]) > 0.95
 
 
 def test_an_emergency_lasts_through_real_deep_sleep_from_one_central_electrode(shared):
@@ -62,29 +85,28 @@ def test_an_emergency_lasts_through_real_deep_sleep_from_one_central_electrode(s
     assert np.mean([each.reason.endswith("asleep") for each in between(decisions, 0, 300)]) < 0.3  # awake
 
 
-@pytest.mark.parametrize("recipe", [("tone", 60, 27), ("tone", 100, 16.7), ("sway", 50)])
-def test_an_engine_a_railway_or_a_bouncing_seat_does_not_hide_real_sleep(shared, recipe):
-    eeg = open_recording(shared / "data/sleep-ucddb/ucddb002.edf").read()[:, 900 * 128 : 1200 * 128]
-    eeg = eeg + interference(recipe[0], eeg.shape, 128, np.random.default_rng(0), *recipe[1:])
-    decisions = between(Monitor(128, ["C3"], use=["C3"]).push(eeg), 30, 300)
+@pytest.mark.parametrize("title", [title for title in INTERFERENCES if "of seat" in title or "Hz" in title])
+def test_an_engine_a_railway_or_a_bouncing_seat_does_not_hide_real_sleep(shared, title):
+    eeg = INTERFERENCES[title](open_recording(shared / "data/sleep-ucddb/ucddb002.edf").read(), 128)
+    decisions = between(Monitor(128, ["C3"], use=["C3"]).push(eeg), 930, 1200)
     assert np.mean([each.state == "emergency" for each in decisions]) > 0.9
 
 
-def test_it_learns_and_names_its_baseline_as_the_first_version_2_model_did(open_and_closed, tmp_path):
-    """So a driver's stored baseline still holds."""
-    for name, model in {"then": FROZEN / "model-v2", "now": None}.items():
+def test_a_baseline_of_an_earlier_model_is_kept_beside_the_new_one(open_and_closed, tmp_path):
+    kept = []
+    for model in (FROZEN / "model-v2-shipped", None):
         monitor = Monitor(160, ["O1", "O2"], model)
-        monitor.push(np.hstack(open_and_closed))
-        monitor.save_calibration(tmp_path / name)
-    then, now = (json.loads((tmp_path / name).read_text())["later_baselines"] for name in ("then", "now"))
-    assert now == then != {}
+        monitor.push(open_and_closed[0])
+        monitor.save_calibration(tmp_path / "ana.json")
+        kept.append(json.loads((tmp_path / "ana.json").read_text())["later_baselines"])
+    assert len(kept[1]) == 2 and kept[0].items() < kept[1].items()
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", ["1", "2", "2-shipped"])
 def test_a_stored_model_gives_the_scores_that_it_gave_when_released(shared, version):
-    """Version 1's were written down by release f94914d."""
+    """The scores were written down by the release that shipped each."""
     drive = open_recording(shared / "data/dd-sign/07F_2_O1_O2.edf")
     with pytest.warns(Warning, match="only the sign"):
         decisions = Monitor(drive.rate_hz, drive.electrodes, FROZEN / f"model-v{version}").push(drive.read())
-    expected = json.loads((FROZEN / "scores.json").read_text())[str(version)]
+    expected = json.loads((FROZEN / "scores.json").read_text())[version]
     assert [each.score for each in decisions[100::500]] == pytest.approx(expected, rel=0.07)

@@ -3,7 +3,6 @@ import shutil
 import pytest
 
 from train.cli.main import main
-from train.evaluation.baselines import RELEASE
 
 WINDOW_FIGURES = {
     "accuracy",
@@ -51,7 +50,7 @@ def test_names_stay_text_in_the_tables(write_folder, tmp_path, capsys):
 
 
 def test_a_stored_model_is_scored_on_one_driver_in_three_lines_and_80_columns(dozers, capsys):
-    assert main(["evaluate", str(dozers), "--exclude", "ana,ben", "--model", str(RELEASE)]) == 0
+    assert main(["evaluate", str(dozers), "--exclude", "ana,ben", "--model", "shipped"]) == 0
     lines = capsys.readouterr().out.splitlines()
     assert lines[0].startswith("Caught:       2 of 2 episodes") and lines[1].startswith("False alarms: 0 in")
     assert lines[2].startswith("Delay:        median") and not lines[3]
@@ -61,7 +60,7 @@ def test_a_stored_model_is_scored_on_one_driver_in_three_lines_and_80_columns(do
 def test_a_stored_model_is_scored_on_sleep_alone_and_says_whom_it_had_seen(write_folder, tmp_path, answer):
     folder = write_folder(tmp_path / "night", ["S001", "ana"], label="N2")
     (folder / "labels.csv").write_text((folder / "labels.csv").read_text().replace("alert", "W"))
-    result = answer("evaluate", folder, "--model", RELEASE, "--report", tmp_path / "page.html")
+    result = answer("evaluate", folder, "--model", "shipped", "--report", tmp_path / "page.html")
     assert result["had_seen"] == result["release"]["had_seen"] == {"night": 1}
     assert result["unseen_drivers"]["pooled"] == result["release"]["pooled"]
     sleep = result["unseen_drivers"]["pooled"]["sleep_in_alarm"]
@@ -98,6 +97,24 @@ def test_a_dask_cluster_does_the_work_and_gives_the_same_figures(dozers, answer,
 
 
 def test_real_eye_closures_of_unseen_people(shared, answer):
-    figures = answer("evaluate", shared / "data/eegmmidb")["unseen_drivers"]["pooled"]
+    result = answer("evaluate", shared / "data/eegmmidb")
+    figures = result["unseen_drivers"]["pooled"]
     assert figures["microsleeps"] == figures["woven_closures"] == 16 and figures["microsleeps_caught"] >= 9
-    assert figures["median_delay_s"] <= 3.5 and figures["false_alarms"] <= 9
+    assert figures["false_alarms"] <= 2 and result["scorecard"]["caught"]["single"]["median_delay_s"] <= 3.5
+
+
+def test_by_set_leaves_out_each_lab_and_compares_at_the_same_rate(write_folder, dozers, tmp_path, answer):
+    twins = [
+        write_folder(tmp_path / name, [name], first_seed=seed) for seed, name in ((5, "dee"), (6, "eve"))
+    ]
+    for folder in twins:
+        (folder / "README.md").write_text("Credit: one lab.")
+    result = answer("evaluate", dozers, *twins, "--by-set")
+    assert [fold["drivers"] for fold in result["folds"]] == [["ana", "ben", "cho"], ["dee", "eve"]]
+    assert result["labs_left_out"] == {"but_for": []}
+    tasks = result["scorecard"]["false_alarms"]["at_a_task"]
+    assert (tasks["people"], tasks["labs"], tasks["count"]) == (5, 2, 0)
+
+
+def test_by_set_needs_two_labs(dozers, refusal):
+    assert "two labs" in refusal("evaluate", dozers, "--by-set")

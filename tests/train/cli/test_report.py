@@ -3,8 +3,6 @@ from html import escape
 
 import pytest
 
-from train.methods.rumblestrip.outputs import MORE_ALPHA
-
 ODD_DRIVER = "<script>$\\x$&amp;"
 
 
@@ -30,7 +28,7 @@ def test_the_page_shows_the_printed_figures_and_every_drive(folder, answer, tmp_
     assert page.count('alt="Episodes caught against false alarms') == 1
     assert page.count('aria-label="Spectrogram') == 3
     foremost = re.search("AUC lost</th></tr></thead><tbody><tr><td>([^<]*)", page)[1]
-    assert foremost.startswith(MORE_ALPHA)
+    assert re.search(r"alpha peak|: (8-9.5|9-10.5|10-11.5) Hz", foremost) and not foremost.startswith("usual")
 
 
 def test_a_papers_page_sets_its_protocol_beside_unseen_drivers(folder, answer, tmp_path):

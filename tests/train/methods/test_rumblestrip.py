@@ -4,16 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
+from scipy.signal import butter, sosfilt
 
 from edge.model.network import Network
 from edge.simulation import Episode, SimulatedDriver
 from train.datasets import Drive, Label
 from train.evaluation.summary import alarms_at
 from train.evaluation.trial import try_detector
+from train.methods import thresholds
 from train.methods.method import Options
 from train.methods.quantise import dequantise
-from train.methods.rumblestrip import outputs, recipe
-from train.methods.rumblestrip.copies import INTERFERENCES, interference
+from train.methods.rumblestrip import distortion, recipe
+from train.methods.rumblestrip.features import LIDS
 from train.methods.tflite import from_flatbuffer
 
 RATE_HZ, SECONDS = 128, 200
@@ -61,7 +63,7 @@ def detector(drives):
 def test_it_learns_both_outputs_and_sleep_only_by_training(drives, detector):
     found = figures(detector)
     assert (Network(detector.flatbuffer).output_count, detector.limits) == (2, ())
-    assert found["caught"] == 6 and found["false_alarms"] <= 1 and found["sleep_in_alarm"]["N2"] > 0.95
+    assert found["caught"] == 6 and found["false_alarms"] == 0 and found["sleep_in_alarm"]["N2"] > 0.95
     assert figures(fit(drives, steps=0))["sleep_in_alarm"]["N2"] < 0.5
     assert detector.thresholds.low > detector.thresholds.normal > detector.thresholds.high
 
@@ -72,81 +74,79 @@ def test_without_sleep_stages_it_has_one_output_and_says_so():
     assert figures(detector)["caught"] == 6
 
 
-def test_with_sleep_stages_alone_the_rule_watches_the_eyes_and_it_says_so():
+def test_with_sleep_stages_alone_it_learns_the_eyes_from_made_up_alpha_and_says_so():
     detector = fit([drive(seed, [*ALERT, *ASLEEP]) for seed in range(3)])
     found = figures(detector)
     assert detector.limits == (recipe.NO_EPISODES,)
-    assert found["caught"] == 6 and found["false_alarms"] <= 1 and found["sleep_in_alarm"]["N2"] > 0.95
+    assert found["caught"] == 6 and found["false_alarms"] == 0 and found["sleep_in_alarm"]["N2"] > 0.95
 
 
-def test_closures_that_are_labelled_alert_do_not_silence_it(drives):
-    unmarked = [Episode("eyes_closed", start_s, 25) for start_s in (40, 100, 160)]
-    careless = [drive(seed, [Label(0, SECONDS, "alert")], unmarked) for seed in range(10, 14)]
-    assert figures(fit([*drives[:2], *careless]))["caught"] == 6
+def test_sleep_without_the_same_persons_wake_is_not_taught(drives):
+    sleeper = drive(7, [Label(0, SECONDS, "N2")], [Episode("asleep", -5, SECONDS + 10)])
+    assert fit([sleeper, *(replace(each, labels=(*ALERT, *CLOSED)) for each in drives)], steps=20).limits == (
+        recipe.NO_SLEEP,
+    )
 
 
-def test_more_alpha_never_lowers_the_score_for_eyes_closed(detector):
-    network = dequantise(from_flatbuffer(detector.flatbuffer)).output(0)
-    features = np.random.default_rng(0).integers(-60, 60, (500, len(detector.spec.features)))
-    for cue in outputs.MORE_ALPHA:
-        names = [name for name in detector.spec.features if cue in (name, name.partition(":")[0])]
-        assert names, cue
-        for name in names:
-            more = features + 30 * np.equal(detector.spec.features, name)
-            assert (network.logits(more) >= network.logits(features) - 1e-4).all(), name
+def test_closed_lids_add_the_same_to_any_score_for_the_eyes_and_nothing_to_sleep(detector):
+    network = dequantise(from_flatbuffer(detector.flatbuffer))
+    is_lids = np.equal(detector.spec.features, LIDS)
+    features = np.random.default_rng(0).integers(-60, 60, (500, len(is_lids))) * ~is_lids
+    eyes, sleep = (
+        network.output(which).logits(features + 32 * is_lids) - network.output(which).logits(features)
+        for which in (0, 1)
+    )
+    assert eyes == pytest.approx(2, abs=0.1) and not sleep.any()
 
 
-@pytest.mark.parametrize(
-    ("output", "name", "direction"),
-    [
-        *((0, name, 1) for name in ("steady rise: 1 s", "alpha peak: now", "share: 2 s", "change: alpha")),
-        *((1, name, -1) for name in ("floor: beta 8 s", "floor: either 1.5 s")),
-        (1, "spindles", 1),
-    ],
-)
-def test_a_known_cue_never_counts_the_wrong_way(detector, output, name, direction):
-    network = dequantise(from_flatbuffer(detector.flatbuffer)).output(output)
-    features = np.random.default_rng(0).integers(-60, 60, (500, len(detector.spec.features)))
-    more = features + 30 * np.equal(detector.spec.features, name)
-    changes = direction * (network.logits(more) - network.logits(features))
-    assert changes.min() >= -1e-4 and changes.max() > 0
+@pytest.mark.parametrize("at_rest", [False, True])
+def test_thresholds_rise_until_the_real_alarm_path_keeps_to_the_budget(detector, at_rest):
+    awake = [replace(drive(seed, [Label(0, SECONDS, "alert")], ()), at_rest=at_rest) for seed in range(6)]
+    jumpy = detector._replace(thresholds=detector.thresholds._replace(low=1e-4, normal=1e-4, high=1e-4))
+    before = try_detector(jumpy, awake)
+    assert alarms_at(before, "normal")["false_alarms"] >= 8
+    after = try_detector(
+        thresholds.within_budgets(jumpy, [each.example for each in before], jumpy.thresholds), awake
+    )
+    for level, budget in (thresholds.AT_REST_PER_HOUR if at_rest else thresholds.AT_A_TASK_PER_HOUR).items():
+        assert alarms_at(after, level)["false_alarms_per_hour"] <= budget
 
 
-def test_the_threshold_keeps_false_alarms_in_training_within_the_budget(drives, monkeypatch):
-    """Closures count as alert time here. Left out as plain alpha they alarm, and kept in they must not."""
-    monkeypatch.setattr(outputs, "PLAIN_PROMINENCE", 99)
-    method = replace(recipe.make(drives, Options()), steps=0)
-    noisy = [
-        replace(each, labels=(Label(0, 135, "alert"), *ASLEEP, Label(136, 139, "microsleep")))
-        for each in drives
-    ]
-    prepared = [method.prepare(each) for each in noisy]
-    marked = [
-        each._replace(original=replace(each.original, alert=each.original.times_s < 135)) for each in prepared
-    ]
-    assert alarms_at(try_detector(method.fit(marked), noisy), "normal")["false_alarms"] <= 2
-    assert alarms_at(try_detector(method.fit(prepared), noisy), "normal")["false_alarms"] >= 8
+def test_no_alert_time_is_left_out_of_the_rate_that_the_card_gives(drives, detector):
+    """Closures are labelled alert here."""
+    noisy = [replace(each, labels=(Label(0, 135, "alert"),)) for each in drives]
+    raised = thresholds.within_budgets(detector, [each.example for each in try_detector(detector, noisy)])
+    assert raised.thresholds.normal > 0.99 > detector.thresholds.normal
+    measured = alarms_at(try_detector(raised, noisy), "normal")["false_alarms_per_hour"]
+    assert raised.false_alarms_per_hour["normal"] == pytest.approx(measured, abs=0.01)
 
 
-def test_copies_differ_in_amplifier_and_interference_and_keep_their_labels_in_place(drives):
+def test_an_amplifier_with_a_lower_low_pass_is_not_taken_for_sleep(detector):
+    found = figures(detector, change=lambda x: sosfilt(butter(6, 20, fs=RATE_HZ, output="sos"), x - x[:, :1]))
+    assert (found["caught"], found["false_alarms"]) == (6, 0)
+
+
+def test_copies_differ_in_amplifier_hold_bursts_and_keep_their_labels_in_place(drives):
     prepared = recipe.make(drives, Options()).prepare(drives[0])
-    rise, gamma = map(prepared.original.spec.features.index, ("largest rise: 1.5 s", "floor: gamma 8 s"))
+    names = "rise of the alpha peak: now", "level against theta: quietest beta"
+    rise, beta = map(prepared.original.spec.features.index, names)
     assert len({len(each.features) for each in prepared.copies}) > 2
-    assert np.ptp([each.features[each.alert, gamma].mean() for each in prepared.copies]) > 16
-    closures = [(c, e.hops) for c in prepared.copies for e in c.episodes if e.t > 15]
+    assert np.ptp([each.features[each.alert, beta].mean() for each in prepared.copies]) > 16
+    labels = [label for each in prepared.copies for label in each.drive.labels if label.kind == "microsleep"]
+    assert min(label.end_s - label.start_s for label in labels) < 3
+    closures = [(copy, episode.hops) for copy in prepared.copies for episode in copy.episodes]
     rises = [copy.features[hops, rise] for copy, hops in closures if copy.sighted[hops].all()]
-    assert rises and all(each[-1] > each[0] + 16 for each in rises)
+    assert rises and all(each[8:].max() > each[0] + 16 for each in rises)
 
 
-@pytest.mark.parametrize("kind", INTERFERENCES[:-1])
-def test_interference_has_the_size_asked_for_and_leaves_alpha_alone(kind):
-    added = interference(kind, (2, 128 * 200), 128, np.random.default_rng(0), size_uv=20)
+@pytest.mark.parametrize("kind", ["muscle", "chewing", "tone", "sway", "blinks"])
+def test_interference_leaves_alpha_alone(kind):
+    added = distortion.interference(kind, (2, 128 * 200), 128, np.random.default_rng(0))
     power = abs(np.fft.rfft(added[0])) ** 2
-    assert 10 < added.std() <= 20.01
-    assert power[8 * 200 : 13 * 200].sum() < 0.1 * power.sum()
+    assert added.std() > 0.3 and power[8 * 200 : 13 * 200].sum() < 0.1 * power.sum()
 
 
-def test_a_sign_only_signal_gets_a_threshold_of_its_own(drives):
+def test_a_sign_only_recording_is_learned_like_any_other(drives):
     def signs(microvolts):
         steps = np.diff(microvolts, prepend=0)
         return 100 * np.sign(

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 import numpy as np
-from scipy.special import expit, logit
 
 from edge.errors import InputError
 from edge.model.folder import SENSITIVITIES, Thresholds
@@ -25,7 +24,14 @@ from train.methods.papers.samples import TINY
 from train.methods.quantise import Layer, Scale
 from train.methods.signal_path import HOP_S, bins_of, gain_of
 from train.methods.tflite import to_flatbuffer
-from train.methods.thresholds import FALSE_ALARMS_PER_HOUR, choose_caution, choose_threshold
+from train.methods.thresholds import (
+    FALSE_ALARMS_PER_HOUR,
+    HIGHEST_LOGIT,
+    choose_threshold,
+    logits_of,
+    score_below,
+    with_thresholds,
+)
 
 LEVEL_MEMORY_S = 600.0
 LOGIT_SCALE = 1 / 16
@@ -113,12 +119,11 @@ def deploy(network: Perceptron, examples: Sequence[Example], description: str) -
     detector = Detector(examples[0].spec, flatbuffer, Thresholds(0, 0, 0, 0), description, network.logits)
 
     scores = [detector.scores(each.features) for each in examples]
-    steps = (np.rint(logit(own) / LOGIT_SCALE) * LOGIT_SCALE for own in scores)
-    curve = pooled(list(map(drive_curve, examples, steps)))
+    curve = pooled(list(map(drive_curve, examples, map(logits_of, scores))))
     levels = np.array([choose_threshold(curve, FALSE_ALARMS_PER_HOUR[name]) for name in SENSITIVITIES])
-    # Half a step down, so that rounding never decides whether that step sounds the alarm.
-    low, normal, high = expit(np.sort(levels.clip(-7.5, 7.5))[::-1] - LOGIT_SCALE / 2).round(6).tolist()
-    return detector._replace(thresholds=Thresholds(low, normal, high, choose_caution(examples, scores)))
+    ordered = map(score_below, np.sort(levels.clip(-HIGHEST_LOGIT, HIGHEST_LOGIT))[::-1])
+    scored = list(zip(examples, scores, strict=True))
+    return with_thresholds(detector, dict(zip(SENSITIVITIES, ordered, strict=True)), scored)
 
 
 def quantised(network: Perceptron, features: Features) -> list[Layer]:

@@ -1,170 +1,135 @@
 """What our network sees. Levels are in octaves (log2 of power). docs/detector.md gives the reasons."""
 
 from collections.abc import Sequence
-from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
-from edge.signal.formula import Baseline, Formula, bands, constant, join, shares, sign_only
-from edge.signal.program import ONE
-from edge.signal.spec import FeatureSpec
+from edge.signal.formula import Baseline, Formula, bands, constant, join, lids
+from edge.signal.program import ONE, LidLimits
+from edge.signal.spec import COUNTS_PER_UV, FeatureSpec
 from train.methods.signal_path import HOP_S, WINDOW_S, bins_of, fixed, gain_of, make_spec
 
-OCTAVES_PER_UNIT = 2  # as the network sees a feature, which then spans ±8 octaves
-FEATURE_SHIFT = 20
-SWITCH = 7.5  # a feature that is on or off; it is large, so that its int8 weights need not be
+BANDS_HZ: tuple[tuple[float, float], ...] = (
+    *((1, 2), (2, 4), (4, 5.5), (5.5, 7)),
+    *((7, 8.5), (8, 9.5), (9, 10.5), (10, 11.5), (11, 12.5), (12, 13.5)),  # overlapping, to hold any peak
+    *((13.5, 16), (16, 20), (20, 25), (25, 31)),
+)
+THETA, ALPHA, ABOVE_ALPHA, BETA = slice(2, 4), slice(4, 10), slice(10, 12), slice(11, 14)
+# Sleep is judged on groups of those bands.
+SLOW_GROUPS = {"low delta": (0, 1), "high delta": (1, 2), "theta": (2, 4), "alpha": (4, 8), "sigma": (8, 11)}
+GROUPS = (*SLOW_GROUPS, "low beta", "quietest beta")
+THETA_GROUP, LOW_BETA, QUIETEST_BETA = map(GROUPS.index, ("theta", "low beta", "quietest beta"))
+FEATURE_SHIFT = 20  # a feature spans ±8 octaves
+LIDS = "lids: just closed"
 
-CENTRES_HZ = np.arange(7.5, 12.6, 0.5)  # one of them is the driver's alpha peak
-NARROW_HZ = [(centre - 0.5, centre + 1) for centre in CENTRES_HZ]  # three bins
-FIRST_ABOVE_THETA = 2  # of those, from 8 Hz
-SHAPE_HZ = list(pairwise((1, 2, 3, 4, 5.5, 7, 8.5, 10, 11.5, 13.5, 15.5, 18.5, 21.5, 25, 30, 36)))
-GROUPS = {
-    "delta": (0, 3),
-    "theta": (3, 5),
-    "alpha": (5, 9),
-    "low beta": (9, 11),
-    "high beta": (11, 13),
-    "gamma": (13, 15),
-}
-UPPER_FLANKS = [(9, 10), (9, 11), (11, 13)]  # the lowest counts, so that a tone in one does not
-SPANS_S = (0.6, 1.5, 4.0)
-STEADY_SPANS_S = (1.0, 3.0)
-TYPICAL_PROMINENCE = 0.6
+FULL_WEIGHT = 256  # of a hop in the baseline; the most doubtful has 1, so that nothing stays stuck
+TAKEN_AS_AWAKE_S = 3.0  # of usable signal, at a start without a stored baseline
+STORED_S = 3.0  # a stored baseline takes their place and counts for no more, as another day differs
+LEARNING_S, MEMORY_S = 600.0, 2400.0
+USUAL_SPREAD = 0.6
+# Beyond these a hop may be a closure or sleep, and its weight in the baseline falls steeply.
+ALPHA_RISE, ALPHA_CREEP, ALPHA_PEAK = 1.5, 0.5, 1.5
+SLOWING, STEEPNESS, SUDDEN_SLOWING = 0.5, 1.75, 2.0
 
-# Sleep is judged by the rhythms below 15.5 Hz, and by how far the quietest band above lies under them.
-RHYTHMS, MIDDLE = 10, (1, 7)
-FLOORS = {"beta": (10, 12), "gamma": (13, 15), "either": (10, 15)}
-SPINDLES, BESIDE_SPINDLES = (8, 10), [(5, 8), (10, 12)]
-
-# Alpha's share of a sum in which beta and muscle, the signs of a waking driver, weigh as much as the far
-# larger slow waves. Keeping only the sign adds noise up high, so such a signal has weights of its own.
-SHARE_WEIGHTS = (0.14, 0.74, 0.21, 0.37, 1.3, 11.6)
-SIGN_SHARE_WEIGHTS = (0.05, 0.4, 0.2, 0.85, 1.25, 7.0)
-LARGEST_SHARE = 4.0
-TYPICAL_SHARE = 0.235
-
-FULL_WEIGHT = 64  # of a hop in the baseline; one that may be a closure has 1, so that nothing stays stuck
-START_S, UNGATED_S, LEARNING_S, SETTLED_S = 3.0, 5.0, 600.0, 2400.0
-START_SPREAD = 0.45
-RELEASED_NAMES = {"6e1bc99b": "454d20bf"}  # stored calibrations hold this baseline under the second name
-
-Named = dict[str, Formula]
+LID_LIMITS = LidLimits(
+    smallest_move=40 * COUNTS_PER_UV,
+    largest_move=1500 * COUNTS_PER_UV,  # more is an electrode's pop
+    noise_ratio=8,
+    loudest_noise=30 * COUNTS_PER_UV,
+    blink_share=round(0.6 * 256),
+    step_without_blinks=100 * COUNTS_PER_UV,
+    just_closed_hops=round(5 / HOP_S),
+    closed_hops=round(20 / HOP_S),  # an opening can be missed
+)
 
 
 def design_spec(electrodes: Sequence[str] | None = None, window_s: float = WINDOW_S) -> FeatureSpec:
-    every_hz = [*NARROW_HZ, *SHAPE_HZ]
-    # Each band as a density over that of a 1/f spectrum, so that a plain background is flat.
-    usual = [np.log2((high - low) * 18 / (low + high)) for low, high in every_hz]
-    levels = bands(bins_of(every_hz, window_s)).pooled() - _octaves(*usual)
-    narrow, shape = levels[: len(NARROW_HZ)], levels[len(NARROW_HZ) :]
-    groups = shape.over("mean", GROUPS.values())
-    flank = (groups[1] + shape.over("mean", UPPER_FLANKS).over("min")) * 0.5
-    weights, sign_weights = ([round(256 * w) for w in each] for each in (SHARE_WEIGHTS, SIGN_SHARE_WEIGHTS))
-    own_shares = shares(bins_of(NARROW_HZ, window_s), weights, sign_weights, round(LARGEST_SHARE * 2**16))
-    eyes, learning = _against_the_baseline(narrow - flank, join(groups, flank), own_shares)
-    features = eyes | _shape_of(shape, groups - flank) | {"sign only": sign_only().pooled() * SWITCH}
-    names = [name for title in features for name in _names(title)]
-    formulas = [*(formula.emit(FEATURE_SHIFT) for formula in features.values()), learning]
-    spec = make_spec(formulas, names, electrodes, window_s)
-    return replace(spec, baseline_id=RELEASED_NAMES.get(spec.baseline_id, spec.baseline_id))
+    widths = _octaves(*(np.log2(high - low) for low, high in BANDS_HZ))
+    levels = bands(bins_of(BANDS_HZ, window_s)).pooled() - widths
+    baseline, closed_lids = _baseline(levels), lids(LID_LIMITS)
+    change = levels - baseline.means
+    over_1_s, over_3_s, over_10_s, over_30_s = (change.recent(gain_of(span_s)) for span_s in (1, 3, 10, 30))
+
+    usual_peak = _alpha_over_flanks(baseline.means)
+    rises = [_alpha_over_flanks(each) for each in (change, over_1_s, over_3_s)]
+    alpha_rise = join(*(rise.over("max") for rise in rises))
+    alpha_peak = join(*((usual_peak + rise).over("max") for rise in rises))
+
+    lasting, shape = _grouped(over_10_s), _grouped(baseline.means + over_10_s)
+    shape -= shape[THETA_GROUP]
+    fluctuation = (abs(change - over_3_s) - _octaves(USUAL_SPREAD)).recent(gain_of(15))
+
+    every, alpha, spans = _band_names(slice(None)), _band_names(ALPHA), ("now", "over 1 s", "over 3 s")
+    features = [
+        ("change now", every, change),
+        ("change over 1 s", every, over_1_s),
+        ("change over 3 s", every, over_3_s),
+        ("rise of the alpha peak", spans, alpha_rise),
+        ("alpha peak", spans, alpha_peak),
+        ("usual alpha peak", alpha, usual_peak),
+        ("usual alpha spread", alpha, (baseline.spreads[ALPHA] - _octaves(USUAL_SPREAD)) * 4),
+        ("baseline", ["youth"], _youth(baseline)),
+        ("change over 10 s", GROUPS, lasting),
+        ("change over 30 s", GROUPS, _grouped(over_30_s)),
+        ("fluctuation over 15 s", SLOW_GROUPS, fluctuation.over("mean", SLOW_GROUPS.values()) * 6),
+        ("level against theta", GROUPS, shape),
+        ("lids", ["just closed"], closed_lids[0] * 2),
+    ]
+
+    # What the baseline must not learn.
+    closing = (alpha_rise - _octaves(ALPHA_RISE)).at_most(alpha_peak - _octaves(ALPHA_PEAK))[:2]
+    creeping = _alpha_over_flanks(over_30_s)
+    creeping = (creeping - _octaves(ALPHA_CREEP)).at_most(usual_peak + creeping - _octaves(ALPHA_PEAK))
+    steep = _octaves(-STEEPNESS) - shape[LOW_BETA]
+    sleeping = (lasting[THETA_GROUP] - lasting[QUIETEST_BETA] - _octaves(SLOWING)).at_most(steep)
+    plunging = change[THETA].over("mean") - change[BETA].over("mean") - _octaves(SUDDEN_SLOWING)
+    doubt = join(closing * 3, creeping * 8, sleeping * 8, plunging * 3, closed_lids[1] * 8).over("max")
+    learning = baseline.learn(baseline.means + over_1_s, _weight(baseline, doubt))
+
+    names = [f"{kind}: {part}" for kind, parts, _ in features for part in parts]
+    emitted = [formula.emit(FEATURE_SHIFT) for _, _, formula in features]
+    return make_spec([*emitted, learning], names, electrodes, window_s, _weight_of(STORED_S))
 
 
-def _against_the_baseline(prominence: Formula, levels: Formula, own_shares: Formula) -> tuple[Named, Formula]:
-    """The cues of closed eyes: alpha's prominence over its flanks, its share, and the bands' levels."""
-    count = prominence.width
-    hops = FULL_WEIGHT / HOP_S
-    baseline = Baseline(
-        [0] * (count + levels.width + 2),
-        fixed([START_SPREAD] * (count + levels.width + 2)),
-        start_weight=round(START_S * hops),
-        settled_weight=round(LEARNING_S * hops),
-        settled_gain=round(ONE / (SETTLED_S * hops)),
-        first=join(_octaves(*[TYPICAL_PROMINENCE] * (count + 1), -0.5), levels),
+def _alpha_over_flanks(levels: Formula) -> Formula:
+    return levels[ALPHA] - join(levels[THETA], levels[ABOVE_ALPHA]).over("mean")
+
+
+def _grouped(levels: Formula) -> Formula:
+    """Muscle raises every beta band, and an engine's tone only one, so the quietest tells them apart."""
+    return join(levels.over("mean", SLOW_GROUPS.values()), levels[BETA][0], levels[BETA].over("min"))
+
+
+def _baseline(levels: Formula) -> Baseline:
+    """Each band's waking level and spread: the mean of all so far, and later of the last MEMORY_S."""
+    return Baseline(
+        [0] * levels.width,
+        fixed([USUAL_SPREAD] * levels.width),
+        start_weight=_weight_of(HOP_S),
+        settled_weight=_weight_of(LEARNING_S),
+        settled_gain=round(ONE / _weight_of(MEMORY_S)),
+        first=levels,
     )
-    usual, spreads = baseline.means[:count], baseline.spreads[:count]
-    usual_tops = join(baseline.means[count : count + 2], baseline.spreads[count : count + 2])
-
-    # Averaged as power, not as its log, so that a burst shows at once. A quarter of it fits the range.
-    power = (prominence - _octaves(2)).exp()
-    start = fixed([2 ** (TYPICAL_PROMINENCE - 2)] * count)
-    smoothed = join(power, *(power.recent(gain_of(span_s), start) for span_s in SPANS_S)).log() + _octaves(2)
-    rises = smoothed - usual[[*range(count)] * (1 + len(SPANS_S))]
-    spans = list(pairwise(range(0, rises.width + 1, count)))
-    rise, largest = rises[slice(*spans[2])], rises.over("max", spans)
-    by_centre = [rise.trend(gain_of(15)), rise.trend(gain_of(60)), usual, spreads * 2]
-    by_centre += [_octaves(*(CENTRES_HZ - 10) / 2), rises]
-    peak = rise + usual * 0.5  # the driver's own alpha frequency is the likelier
-
-    share = own_shares.pooled() * 256
-    recent_share = share.recent(gain_of(2), fixed([TYPICAL_SHARE] * count))
-    top_share, alpha_share = recent_share.over("max"), recent_share[FIRST_ABOVE_THETA:].over("max")
-    lasting_share = alpha_share.trend(gain_of(200), fixed([TYPICAL_SHARE]))
-    shown = join(top_share, share.over("max"), lasting_share, alpha_share)
-    share_levels = shown.log() - _octaves(np.log2(TYPICAL_SHARE))
-    share_top = (usual_tops[1] + usual_tops[3] * 2.5).at_least(_octaves(0.36)).at_most(_octaves(2))
-    extremes = join(own_shares.pooled("max"), own_shares.pooled("min")).at_peak_of(peak).log()
-    # Only whether they differ at all is shown: one electrode is noisier, and more would name the headset.
-    disagreement = (extremes[0] - extremes[1]).recent(gain_of(1.5), fixed([0.5]))
-
-    changes = levels - baseline.means[count + 2 :]
-    wander = abs(changes - changes.recent(gain_of(4))).recent(gain_of(10), fixed([0.5] * levels.width))
-    # Averaged as its log, a lasting rise counts for more than a burst, and is gone soon after the eyes open.
-    steady, in_all = (
-        join(*(each.recent(gain_of(span_s)).over("max") for span_s in STEADY_SPANS_S)) * 2
-        for each in (prominence - usual, prominence - usual + changes[-1])
-    )
-    each_level = "|".join([*GROUPS, "flanks"])
-    features = {
-        "alpha peak: 15 s|60 s|usual|spread|frequency|now|0.6 s|1.5 s|4 s": join(*by_centre).at_peak_of(peak),
-        "largest rise: now|0.6 s|1.5 s|4 s": largest,
-        "had alpha": (largest[2] - usual_tops[0]).recent(gain_of(15)) * 2,
-        "steady rise: 1 s|3 s": steady,
-        "steady power: 1 s|3 s": in_all,
-        "earlier rise": largest[2].recent(gain_of(6)) * 2,
-        "largest rise: 200 s": largest[2].trend(gain_of(200), fixed([TYPICAL_PROMINENCE])),
-        "mean rise: 0.6 s|1.5 s|4 s": rises.over("mean", spans[1:]),
-        "usual: largest rise|share|spread of largest rise|spread of share": usual_tops * 2,
-        "usual: prominence": usual.over("max"),
-        "share: 2 s|now|200 s": share_levels[:3],
-        "share: rule": share_levels[3] - share_top * 0.9 + share_levels[2] * 0.6,
-        "several electrodes": disagreement.at_most(_octaves(0.25)) * 4,
-        f"change now: {each_level}": changes,
-        f"change: {each_level}": changes.recent(gain_of(1.5)),
-        f"wander: {each_level}": (wander - _octaves(0.5)) * 4,
-    }
-
-    # It learns fully up to half an octave below the top of the usual range, and hardly at all above it.
-    top = usual_tops[0].at_most(_octaves(1)) + usual_tops[2].at_most(_octaves(0.55)) * 2.5 + _octaves(0.3)
-    weight = (top - largest[2]) * 2**-8 * (2 * FULL_WEIGHT / 2**16)
-    at_first = constant(round((START_S + UNGATED_S) * hops)) - baseline.weight
-    weight = join(weight, at_first, constant(1)).over("max").at_most(constant(FULL_WEIGHT))
-    tracks = join(smoothed[slice(*spans[2])], largest[2], share_levels[0], levels)
-    return features, baseline.learn(tracks, weight)
 
 
-def _shape_of(shape: Formula, tilt: Formula) -> Named:
-    """No baseline enters these, so a driver who is asleep from the start is still seen."""
-    centred = shape - shape.over("mean", [MIDDLE])
-    each_band = "|".join(f"{low:g}-{high:g} Hz" for low, high in SHAPE_HZ[:RHYTHMS])
-    quick, usual, slow = (centred.recent(gain_of(span_s)) for span_s in (1.5, 8, 25))
-    sigma = shape.over("mean", [SPINDLES] * 2) - shape.over("mean", BESIDE_SPINDLES)
-    burst = (sigma - sigma.recent(gain_of(6))).over("min") - _octaves(0.5)
-    features = {
-        "tilt: delta|theta|alpha": tilt[:3].recent(gain_of(1.5)),
-        f"shape: {each_band}": usual[:RHYTHMS],
-        f"slow shape: {each_band}": slow[:RHYTHMS],
-        "spindles": burst.at_least(_octaves(0)).recent(gain_of(30)) * 30 - _octaves(1),
-    }
-    for span, levels in {"1.5 s": quick, "8 s": usual, "25 s": slow}.items():
-        each_floor = "|".join(f"{name} {span}" for name in FLOORS)
-        features[f"floor: {each_floor}"] = levels.over("min", FLOORS.values())
-    return features
+def _youth(baseline: Baseline) -> Formula:
+    """How little the baseline knows: zero from a minute on, and an octave more for each halving."""
+    return (constant(_weight_of(60)).log() - baseline.weight.log()).at_least(constant(0))
 
 
-def _names(title: str) -> list[str]:
-    kind, _, parts = title.partition(": ")
-    return [f"{kind}: {part}" for part in parts.split("|")] if parts else [kind]
+def _weight(baseline: Baseline, doubt: Formula) -> Formula:
+    """Each octave of doubt halves a hop's weight. The first seconds count in full, whatever they show."""
+    trusted = (_octaves(0) - doubt).exp() * (FULL_WEIGHT / ONE)
+    at_first = constant(_weight_of(TAKEN_AS_AWAKE_S)) - baseline.weight
+    return join(trusted, at_first, constant(1)).over("max").at_most(constant(FULL_WEIGHT))
+
+
+def _weight_of(seconds: float) -> int:
+    return round(seconds / HOP_S * FULL_WEIGHT)
+
+
+def _band_names(which: slice) -> list[str]:
+    return [f"{low:g}-{high:g} Hz" for low, high in BANDS_HZ[which]]
 
 
 def _octaves(*values: float) -> Formula:

@@ -1,7 +1,8 @@
 """Training one output on bags of hops. A bag counts by its largest logit, as one such hop raises an alarm."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -10,19 +11,21 @@ import numpy as np
 import optax
 from numpy.typing import NDArray
 
-from edge.alarm.signal_status import SIGHT_S
 from edge.signal.spec import STEPS_PER_OCTAVE
 from train.methods.examples import Example, Floats, Mask
 from train.methods.network import FloatNetwork
 
-BATCH = 576  # bags; it is fixed, so that the step is compiled once
-STRICT_SHARE = 1 / 3  # of the steps forgive nothing: forgiving from the first would teach it silence
+BATCH = 512  # bags; it is fixed, so that the step is compiled once
+LEARNING_RATE = 0.006
+WEIGHT_DECAY = 0.1
+HARDEST_OF = 4  # nearly all alert bags cost nothing, so a step learns from the hardest of so many
+STRICT_SHARE = 0.25  # of the steps allow for no label noise: allowing it from the first would teach silence
 
 Indices = NDArray[np.intp]
 ADAM = optax.scale_by_adam()
 
 
-class Lesson(NamedTuple):
+class LossTerm(NamedTuple):
     """One kind of bag, and what it should score."""
 
     starts: Callable[[Example], Iterable[int]]
@@ -30,86 +33,61 @@ class Lesson(NamedTuple):
     length_s: float
     alarm: bool
     weight: float
-    forgiven: float
+    label_noise: float
     """Caps a bag's cost at -log of this: some episodes show nothing, and some alert time is not alert."""
-    drawn: int
-    """At each step."""
-    evenness: float = 0.5
+    batch_count: int
+    subject_balance: float = 0.5
     """From 0, where every bag weighs the same, to 1, where every driver does."""
 
-
-class Course(NamedTuple):
-    """All that one output is taught."""
-
-    lessons: tuple[Lesson, ...]
-    learning_rate: float
-    weight_decay: float
-    rising: tuple[str, ...]
-    """The logit never falls as a feature of one of these names or kinds rises, whatever the labels say."""
-    falling: tuple[str, ...] = ()
-
-    def directions(self, names: Sequence[str]) -> Floats:
-        known = dict.fromkeys(self.rising, 1.0) | dict.fromkeys(self.falling, -1.0)
-        return for_each(names, known, 0)
+    @property
+    def candidates(self) -> int:
+        return self.batch_count * (1 if self.alarm else HARDEST_OF)
 
 
-class Prepared(NamedTuple):
-    original: Example
-    copies: tuple[Example, ...]
+class TrainingConfig(NamedTuple):
+    terms: Sequence[LossTerm]
+    steps: int
+    input_noise_std: float
+    l2_to_init: float = 0.0
+    """Holds the weights near their start, in place of weight decay."""
 
 
 class Bags:
-    """All hops in one table, so that a batch is one lookup."""
+    """All hops in one table, so that a batch is one lookup. It holds the features in `feature_mask`."""
 
-    def __init__(self, prepared: Sequence[Prepared]) -> None:
-        self._examples = [example for each in prepared for example in (each.original, *each.copies)]
-        self.names = self._examples[0].spec.features
-        self._features = np.concatenate([each.features for each in self._examples])
-        self._usable = np.concatenate(
-            [each.sighted & (each.times_s > each.spec.window_s + SIGHT_S) for each in self._examples]
-        )
-        self._offsets = np.cumsum([0, *(len(each.features) for each in self._examples)])
-        # A drive weighs no more for having been copied more often.
-        self._shares = [
-            1 / (1 + sum(len(c.features) for c in each.copies) / max(1, len(each.original.features)))
-            for each in prepared
-            for _ in range(1 + len(each.copies))
-        ]
+    def __init__(self, examples: Sequence[Example], feature_mask: Mask) -> None:
+        self._examples = examples
+        self._features = np.concatenate([each.features.compress(feature_mask, axis=1) for each in examples])
+        self._usable = np.concatenate([each.sighted for each in examples])
+        self._offsets = np.cumsum([0, *(len(each.features) for each in examples)])
 
-    def draw(self, lesson: Lesson, steps: int, random: np.random.Generator) -> Indices | None:
-        """The first hops of the bags, steps x drawn. None if there are no such bags."""
-        length, found = self._hops(lesson), []
+    def draw(self, term: LossTerm, steps: int, random: np.random.Generator) -> Indices | None:
+        """The first hops of the bags, steps x candidates. None if there are no such bags."""
+        length, found, totals = self._hops(term), [], Counter[str]()
         usable_below = np.concatenate([[0], self._usable.cumsum()])
         for example, offset in zip(self._examples, self._offsets, strict=False):
-            starts = np.fromiter(lesson.starts(example), np.intp)
+            starts = np.fromiter(term.starts(example), np.intp)
             starts = offset + starts[(starts >= 0) & (starts + length <= len(example.features))]
             found.append(starts[2 * (usable_below[starts + length] - usable_below[starts]) > length])
-        counts, totals = [len(starts) for starts in found], Counter[str]()
-        for example, count, share in zip(self._examples, counts, self._shares, strict=True):
-            totals[example.drive.driver] += count * share  # type: ignore[assignment]
-        if not any(counts):
+            totals[example.drive.driver] += len(found[-1])
+        if not totals.total():
             return None
-        each = [
-            share * (totals[e.drive.driver] or 1) ** -lesson.evenness
-            for e, share in zip(self._examples, self._shares, strict=True)
+        weights = [
+            max(1, totals[example.drive.driver]) ** -term.subject_balance for example in self._examples
         ]
-        chances = np.repeat(each, counts)
-        return random.choice(np.concatenate(found), (steps, lesson.drawn), p=chances / chances.sum())
+        chances = np.repeat(weights, list(map(len, found)))
+        return random.choice(np.concatenate(found), (steps, term.candidates), p=chances / chances.sum())
 
-    def peaks(self, lesson: Lesson, starts: Indices, network: FloatNetwork) -> Floats:
-        """The features of each bag's highest hop, as the network takes them."""
-        hops = starts[:, None] + np.arange(self._hops(lesson))
-        logits = network.logits(self._features[hops.ravel()]).reshape(hops.shape)
-        highest = np.where(self._usable[hops], logits, -np.inf).argmax(axis=1)
-        return np.asarray(self._features[starts + highest] / np.float32(STEPS_PER_OCTAVE))
+    def peaks(self, term: LossTerm, starts: Indices, network: FloatNetwork) -> Floats:
+        """Of the highest hop in each of the highest bags: its features, as the network takes them."""
+        hops = starts[:, None] + np.arange(self._hops(term))
+        logits = network.logits(self._features.take(hops.ravel(), axis=0)).reshape(hops.shape)
+        logits[~self._usable[hops]] = -np.inf
+        peaks = (starts + logits.argmax(axis=1))[logits.max(axis=1).argsort()[-term.batch_count :]]
+        return np.asarray(self._features[peaks] / np.float32(STEPS_PER_OCTAVE))
 
-    def _hops(self, lesson: Lesson) -> int:
-        return round(lesson.length_s / self._examples[0].hop_s)
-
-
-def for_each(names: Sequence[str], values: Mapping[str, float], otherwise: float) -> Floats:
-    """Each feature's value, by its own name or else by its kind's."""
-    return np.array([values.get(name, values.get(name.partition(":")[0], otherwise)) for name in names])
+    def _hops(self, term: LossTerm) -> int:
+        return round(term.length_s / self._examples[0].hop_s)
 
 
 def within(mask: Mask, length_s: float, hop_s: float) -> Indices:
@@ -119,32 +97,25 @@ def within(mask: Mask, length_s: float, hop_s: float) -> Indices:
 
 
 def train(
-    start: FloatNetwork,
-    bags: Bags,
-    course: Course,
-    blur: Floats,
-    steps: int,
-    random: np.random.Generator,
-    pull: float = 0.0,
+    start: FloatNetwork, bags: Bags, config: TrainingConfig, random: np.random.Generator
 ) -> FloatNetwork:
-    """`blur` is the noise added to each feature, or NaN to hide it. `pull` holds the weights near `start`."""
-    drawn = ((each, bags.draw(each, steps, random)) for each in course.lessons)
-    taught = [(each, starts) for each, starts in drawn if starts is not None]
-    counts = [lesson.drawn for lesson, _ in taught]
-    columns = [(1 if each.alarm else -1, each.weight / each.drawn, each.forgiven) for each, _ in taught]
-    signs, weights, forgiven = _padded(np.repeat(columns, counts, axis=0)).T
-    shown, blur = np.isfinite(blur), np.nan_to_num(blur)
-    network = anchor = FloatNetwork(*(np.float32(part) for part in start))  # type: ignore[arg-type]
-    state, sides = ADAM.init(network), np.sign(start.output_weights)
-    directions, decay = sides.T * course.directions(bags.names), 0.0 if pull else course.weight_decay
-    for step, rate in enumerate(course.learning_rate * (1 + np.cos(np.pi * np.arange(steps) / steps)) / 2):
-        inputs = _padded(np.vstack([bags.peaks(lesson, starts[step], network) for lesson, starts in taught]))
-        inputs = (inputs + blur * random.standard_normal(inputs.shape, np.float32)) * shown
-        batch = inputs.astype(np.float32), signs, weights, forgiven * (step >= STRICT_SHARE * steps)
-        network, state = _step(network, state, anchor, batch, rate, pull, decay)
-        network = FloatNetwork(*map(np.array, network))
-        network.output_weights[network.output_weights * sides < 0] = 0
-        network.hidden_weights[network.hidden_weights * directions < 0] = 0
+    drawn = ((term, bags.draw(term, config.steps, random)) for term in config.terms)
+    active = [(term, starts) for term, starts in drawn if starts is not None]
+    if not active:
+        return start
+    columns = [
+        (1 if term.alarm else -1, term.weight / term.candidates, term.label_noise) for term, _ in active
+    ]
+    signs, weights, label_noise = _padded(np.repeat(columns, [term.batch_count for term, _ in active], 0)).T
+    network = initial = FloatNetwork(*(np.float32(part) for part in start))  # type: ignore[arg-type]
+    state, rates = ADAM.init(network), LEARNING_RATE * np.cos(np.linspace(0, np.pi / 2, config.steps)) ** 2
+    for step, rate in enumerate(rates):
+        inputs = _padded(np.vstack([bags.peaks(term, starts[step], network) for term, starts in active]))
+        inputs += config.input_noise_std * random.standard_normal(inputs.shape, np.float32)
+        is_strict = step < STRICT_SHARE * config.steps
+        batch = inputs, signs, weights, label_noise * (not is_strict)
+        network, state = _step(network, state, initial, batch, rate, config.l2_to_init)
+        network = FloatNetwork(*map(np.asarray, network))
     return FloatNetwork(*(part.astype(float) for part in network))
 
 
@@ -152,16 +123,17 @@ def _padded(rows: Floats) -> Floats:
     return np.pad(rows.astype(np.float32), ((0, BATCH - len(rows)), (0, 0)))
 
 
-@jax.jit
-def _step(network: Any, state: Any, anchor: Any, batch: Any, rate: float, pull: float, decay: float) -> Any:
-    inputs, signs, weights, forgiven = batch
+@partial(jax.jit, static_argnames="l2_to_init")
+def _step(network: Any, state: Any, initial: Any, batch: Any, rate: float, l2_to_init: float) -> Any:
+    inputs, signs, weights, label_noise = batch
 
     def loss(network: FloatNetwork) -> Any:
         hidden = jax.nn.relu(inputs @ network.hidden_weights.T + network.hidden_bias)
         right = jax.nn.sigmoid(signs * (hidden @ network.output_weights.T + network.output_bias)[:, 0])
-        strayed = sum(jnp.square(now - then).sum() for now, then in zip(network, anchor, strict=True))
-        return pull * strayed - weights @ jnp.log(forgiven + (1 - forgiven) * right + 1e-9)
+        distance_sq = sum(jnp.square(now - then).sum() for now, then in zip(network, initial, strict=True))
+        return l2_to_init * distance_sq - weights @ jnp.log(label_noise + (1 - label_noise) * right + 1e-9)
 
     changes, state = ADAM.update(jax.grad(loss)(network), state)
+    decay = 0 if l2_to_init else WEIGHT_DECAY
     parts = zip(network, changes, (decay, 0, decay, 0), strict=True)  # not the biases
-    return FloatNetwork(*(part - rate * (change + own * part) for part, change, own in parts)), state
+    return FloatNetwork(*(part - rate * (change + share * part) for part, change, share in parts)), state

@@ -245,7 +245,5 @@ def test_personalise_takes_the_saved_file_as_it_is(
 ):
     status = train(["fit", marked(marks, rest_is_alert), "--personalise", "--out", str(tmp_path / "model")])
     errors = capsys.readouterr().err
-    if not rest_is_alert and ("one class only" in errors or "has no usable signal" in errors):
-        pytest.xfail("--personalise needs dozing, and alert time that is more than false alarms")
     assert status == 0, errors
     assert Monitor(RATE_HZ, ELECTRODES, tmp_path / "model").push(microvolts)
