@@ -80,7 +80,7 @@ def main(data: Path) -> None:
         for number, path in enumerate(paths):
             signal = read(path)
             hops = judge(spec, *signal)
-            usable.append(hops.sighted)
+            usable.append(hops.signal_ok)
             refused, electrode_hops = np.count_nonzero(hops.contacts), electrode_hops + hops.contacts.size
             gained += [np.count_nonzero(judge(other, *signal).contacts) - refused for other in specs]
             slow_verdicts += int((hops.contacts >= Contact.NO_HEAD).sum())

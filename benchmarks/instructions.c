@@ -27,5 +27,5 @@ int main(void)
         mark_start();
         rs_push_timed(&frontend, samples, rs_wanted(&frontend), &stopwatch);
     }
-    return !frontend.sighted;
+    return !frontend.signal_ok;
 }

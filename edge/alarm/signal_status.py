@@ -13,7 +13,7 @@ from edge.signal.contact import Contact, describe_blindness, describe_unused
 TOLD_WITHIN_S = 10.0  # of the signal going bad
 FAULT_MARGIN_S = 2.0  # for the filters to ring out, and a link that sends in bursts
 START_GRACE_S = 1.0  # an amplifier's start-up transient can take this much longer
-SIGHT_S = 1.0  # of unbroken good signal end a start or a fault...
+RECOVERY_S = 1.0  # of unbroken good signal end a start or a fault...
 DISTRUST_S = 2.0  # ...and up to this much more after a bad signal, so that glimpses do not
 NOT_EEG_DISTRUST_S = 5.0  # or this much after no head or a tone, which the gate can lose for a moment
 
@@ -118,9 +118,9 @@ class SignalStatus:
     def _recover(self) -> None:
         self._good_s += self._hop_s
         trusted = (
-            self._blind_s <= self._blind_limit_s - SIGHT_S and self._signal_s >= self._earliest_recovery_s
+            self._blind_s <= self._blind_limit_s - RECOVERY_S and self._signal_s >= self._earliest_recovery_s
         )
-        if trusted and self._good_s >= SIGHT_S:
+        if trusted and self._good_s >= RECOVERY_S:
             # After a fault, trust comes back slowly: a relapse is told sooner.
             self._blind_s = self._blind_limit_s / 2 if self.state is State.FAULT else 0.0
             self.state = None

@@ -158,7 +158,7 @@ static bool append_record(const rs_frontend *frontend, PyObject *records)
     if (!record) return false;
     char *content = PyBytes_AS_STRING(record);
     memcpy(content, frontend->features, (size_t)count);
-    content[count] = frontend->sighted;
+    content[count] = frontend->signal_ok;
     content[count + 1] = frontend->sign_only;
     for (int32_t i = 0; i < frontend->electrode_count; i++)
         content[count + 2 + i] = (char)frontend->electrodes[i].contact;

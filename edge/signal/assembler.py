@@ -11,7 +11,7 @@ from typing import NamedTuple
 from edge.signal.program import BASELINE_NUMBERS, OPERATIONS, Program, Shape, Step
 
 INSTRUCTIONS = tuple(name for name in OPERATIONS if name != "join")  # as in the kernel's rs_instruction
-OWN = 2**24  # addresses from here on are in each electrode's own memory
+ELECTRODE_BASE = 2**24  # addresses from here on are in each electrode's own memory
 LANES = 8  # the kernel works on whole vectors of so many numbers, unless there is just one
 
 Addresses = tuple[int, ...]
@@ -33,7 +33,10 @@ class _Assembler:
         self._program = program
         self._once: list[int] = []
         self._each_hop: list[int] = []
-        self._free = [program.baseline_length, OWN]  # the baseline comes first, so that it is easy to save
+        self._free = [
+            program.baseline_length,
+            ELECTRODE_BASE,
+        ]  # the baseline comes first, so that it is easy to save
         self._constants: dict[int, int] = {}
         self._tables: dict[tuple[int, ...], Addresses] = {}
         self._gathered: dict[tuple[Addresses, bool], Addresses] = {}
@@ -50,11 +53,11 @@ class _Assembler:
             self._add("emit", shape, [shift, *before], features, out=0)
             before[shape.per_electrode] += shape.width
         code = [1 + len(self._once), *self._once, *self._each_hop]
-        return Assembly(code, self._free[0], self._free[1] - OWN)
+        return Assembly(code, self._free[0], self._free[1] - ELECTRODE_BASE)
 
     def _place(self, step: Step, shape: Shape, inputs: list[Addresses]) -> Addresses:
         operation, _, numbers = step
-        match operation, [self._unlearned(each) for each in inputs[operation == "learn" :]]:
+        match operation, [self._unlearned(operand) for operand in inputs[operation == "learn" :]]:
             case "constant", _:
                 return self._table(numbers)
             case "take", [a]:
@@ -88,21 +91,25 @@ class _Assembler:
             return addresses
         return self._gather(addresses, False)
 
-    def _row(self, addresses: Addresses, own: bool) -> int:
+    def _row(self, addresses: Addresses, per_electrode: bool) -> int:
         """Where these numbers lie side by side. No later result overlaps the vectors that hold them."""
         start = addresses[0]
-        if addresses != tuple(range(start, start + len(addresses))) or own != (start >= OWN):
-            if not own and all(address in self._constants for address in addresses):
+        if addresses != tuple(range(start, start + len(addresses))) or per_electrode != (
+            start >= ELECTRODE_BASE
+        ):
+            if not per_electrode and all(address in self._constants for address in addresses):
                 start = self._table(tuple(self._constants[address] for address in addresses))[0]
             else:
-                start = self._gather(addresses, own)[0]
-        self._free[own] = max(self._free[own], start + _room(len(addresses)))
-        return start % OWN
+                start = self._gather(addresses, per_electrode)[0]
+        self._free[per_electrode] = max(self._free[per_electrode], start + _room(len(addresses)))
+        return start % ELECTRODE_BASE
 
-    def _gather(self, addresses: Addresses, own: bool) -> Addresses:
-        if (addresses, own) not in self._gathered:
-            self._gathered[addresses, own] = self._add("take", Shape(len(addresses), own), addresses)
-        return self._gathered[addresses, own]
+    def _gather(self, addresses: Addresses, per_electrode: bool) -> Addresses:
+        if (addresses, per_electrode) not in self._gathered:
+            self._gathered[addresses, per_electrode] = self._add(
+                "take", Shape(len(addresses), per_electrode), addresses
+            )
+        return self._gathered[addresses, per_electrode]
 
     def _table(self, numbers: tuple[int, ...]) -> Addresses:
         if numbers not in self._tables:
@@ -128,14 +135,22 @@ class _Assembler:
     def _add(
         self, name: str, shape: Shape, numbers: Sequence[int], *inputs: Addresses, out: int | None = None
     ) -> Addresses:
-        own = shape.per_electrode or name.startswith("pool")
-        a, b, *_ = *(self._row(each, own) for each in inputs), 0, 0
+        per_electrode = shape.per_electrode or name.startswith("pool")
+        a, b, *_ = *(self._row(operand, per_electrode) for operand in inputs), 0, 0
         if out is None:
             out = self._free[shape.per_electrode]
             self._free[shape.per_electrode] += _room(shape.width)
         if name == "pool_mean":  # it reads whole vectors even for one number
-            self._free[True] = max(self._free[True], OWN + a + LANES)
-        self._each_hop += [INSTRUCTIONS.index(name), *shape, out % OWN, a, b, len(numbers), *numbers]
+            self._free[True] = max(self._free[True], ELECTRODE_BASE + a + LANES)
+        self._each_hop += [
+            INSTRUCTIONS.index(name),
+            *shape,
+            out % ELECTRODE_BASE,
+            a,
+            b,
+            len(numbers),
+            *numbers,
+        ]
         return tuple(range(out, out + shape.width))
 
 

@@ -112,7 +112,7 @@ def join(*parts: Formula) -> Formula:
 class Baseline:
     """What has been learned of the driver: a mean and a mean deviation for each track. One to a program.
 
-    `first`, if given, replaces the starting means at the first sight of the driver.
+    `first`, if given, replaces the starting means at the first usable hop.
     """
 
     def __init__(

@@ -27,8 +27,8 @@ class Frontend(Protocol):
     ) -> list[bytes]:
         """One record for each hop that these samples complete. A sample that is not finite is lost.
 
-        `acceleration` is 3 x samples, in g. A record is the int8 features, whether it is sighted, whether
-        sign-only, then each Contact.
+        `acceleration` is 3 x samples, in g. A record is the int8 features, whether the signal is usable,
+        whether it is sign-only, then each Contact.
         """
 
     def restart(self) -> None:
@@ -70,7 +70,7 @@ class Hops(NamedTuple):
     """Records as arrays, with a row for each hop."""
 
     features: NDArray[np.int8]
-    sighted: NDArray[np.bool_]
+    signal_ok: NDArray[np.bool_]
     sign_only: NDArray[np.bool_]
     contacts: NDArray[np.int8]
 

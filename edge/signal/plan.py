@@ -73,10 +73,10 @@ class Plan:
     def words(self, electrodes: int) -> int:
         """The int32 memory that the kernel's rs_init lays out."""
         spectrum = 4 * self.bins + BIN_GROUP
-        each = 1 + self.longest_hop + self.spec.window + spectrum + self.electrode_words
+        per_electrode = 1 + self.longest_hop + self.spec.window + spectrum + self.electrode_words
         motion = AXES * (self.longest_hop + self.spec.window) + spectrum
         values = self.shared_words + CHECKPOINTS * self.baseline_length + -(-self.feature_count // 4)
-        return electrodes * each + 3 * self.spec.fft_size + motion + values
+        return electrodes * per_electrode + 3 * self.spec.fft_size + motion + values
 
     def half_words(self, electrodes: int) -> int:
         return 2 * electrodes * (self.taps + self.longest_hop)

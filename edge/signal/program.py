@@ -77,14 +77,14 @@ class Program:
         """Whether some features belong to one electrode, so that their number and order are fixed."""
 
     def feature_count(self, electrodes: int) -> int:
-        return sum(width * (electrodes if each else 1) for width, each in self._emitted)
+        return sum(width * (electrodes if per_electrode else 1) for width, per_electrode in self._emitted)
 
     def _shape_of(self, step: Step) -> Shape | None:
         operation, positions, numbers = step
         if not (_within(positions, 0, len(self.shapes) - 1) and _within(numbers, -LARGEST_VALUE)):
             return None
         widths = [self.shapes[position].width for position in positions]
-        each = any(self.shapes[position].per_electrode for position in positions)
+        per_electrode = any(self.shapes[position].per_electrode for position in positions)
         match operation, widths, numbers:
             case "bands", [], _:
                 return Shape(self._count_bands(numbers), True)
@@ -99,27 +99,27 @@ class Program:
             case "constant", [], _:
                 return Shape(len(numbers), False)
             case "add" | "subtract" | "minimum" | "maximum", [a, b], () if b in (a, 1):
-                return Shape(a, each)
+                return Shape(a, per_electrode)
             case ("magnitude" | "log" | "exp", [a], ()) | ("scale", [a], (_,)):
-                return Shape(a, each)
+                return Shape(a, per_electrode)
             case "take", [a], _ if _within(numbers, 0, a - 1):
-                return Shape(len(numbers), each)
+                return Shape(len(numbers), per_electrode)
             case "join", [a, b], ():
-                return Shape(a + b, each)
+                return Shape(a + b, per_electrode)
             case "pick", [a, b], () if a % b == 0:
-                return Shape(a // b, each)
+                return Shape(a // b, per_electrode)
             case "mean_over" | "max_over" | "min_over", [a], _:
-                return Shape(_count_ranges(numbers, 0, a), each)
-            case "pool_mean" | "pool_max" | "pool_min", [a], _ if each and len(numbers) == a:
+                return Shape(_count_ranges(numbers, 0, a), per_electrode)
+            case "pool_mean" | "pool_max" | "pool_min", [a], _ if per_electrode and len(numbers) == a:
                 return Shape(a, False)
             case "recent" | "trend", [a], (gain, *starts) if 0 <= gain <= ONE and len(starts) == a:
-                return Shape(a, each)
-            case "baseline", [] | [_], _ if not (each or self.baseline):
+                return Shape(a, per_electrode)
+            case "baseline", [] | [_], _ if not (per_electrode or self.baseline):
                 return self._add_baseline(step, widths)
-            case "learn", [kept, a, 1], () if not each and kept == 2 * a + 1:
+            case "learn", [kept, a, 1], () if not per_electrode and kept == 2 * a + 1:
                 return Shape(1, False) if self.steps[positions[0]].operation == "baseline" else None
             case "emit", [a], (shift,) if 0 < shift < 31:
-                return Shape(a, each)
+                return Shape(a, per_electrode)
         return None
 
     def _count_bands(self, numbers: Sequence[int]) -> int:

@@ -81,9 +81,9 @@ class FeatureSpec:
     def __post_init__(self) -> None:
         if not (_are_names(self.features) and (self.electrodes is None or _are_names(self.electrodes))):
             raise ValueError("electrodes or features is not a list of names")
-        for each in (each for each in fields(self) if each.metadata):
-            if not _fits(getattr(self, each.name), **each.metadata):
-                raise ValueError(f"{each.name} is outside its limits")
+        for entry in (entry for entry in fields(self) if entry.metadata):
+            if not _fits(getattr(self, entry.name), **entry.metadata):
+                raise ValueError(f"{entry.name} is outside its limits")
         points = self.fft_size // 2
         if not (len(self.taper) == self.window <= self.fft_size and len(self.cosines) == points):
             raise ValueError("the tables do not fit the window")
@@ -124,7 +124,7 @@ class FeatureSpec:
         return 256 * octave + self.log2_table[(value << 8 >> octave) - 256]
 
     def to_json(self) -> dict[str, Any]:
-        return {"version": VERSION} | {each.name: getattr(self, each.name) for each in fields(self)}
+        return {"version": VERSION} | {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> Self:
@@ -135,7 +135,7 @@ class FeatureSpec:
             stored = version_1.upgrade(stored)
         if stored["version"] < 3:
             stored = stored | {"stored_weight": half_settled_weight(stored["steps"])}
-        values = {each.name: stored[each.name] for each in fields(cls)}
+        values = {entry.name: stored[entry.name] for entry in fields(cls)}
         values["steps"] = [Step(name, tuple(inputs), tuple(rest)) for name, inputs, rest in values["steps"]]
         return cls(**{name: tuple(v) if isinstance(v, list) else v for name, v in values.items()})  # type: ignore[arg-type]
 

@@ -39,8 +39,8 @@ def _formulas(old: dict[str, Any]) -> list[Formula]:
     usual = [*typical[:PEAK], *[typical[PEAK]] * NARROW_BANDS]
     usual_levels = constant(*typical).log()
     bins = zip(old["band_starts"], old["band_ends"], strict=True)
-    own = shares(bins, old["weights"], old["sign_weights"], old["share_cap"])
-    now = own.pooled(blind=[share >> 8 for share in usual]) * 256
+    electrode_shares = shares(bins, old["weights"], old["sign_weights"], old["share_cap"])
+    now = electrode_shares.pooled(blind=[share >> 8 for share in usual]) * 256
     tracks = [*((band, band + 1) for band in range(PEAK)), (PEAK, PEAK + NARROW_BANDS)]
     fast = now.recent(old["fast_gain"], usual).over("max", tracks)
     levels = fast.log() - usual_levels

@@ -86,7 +86,7 @@ def plan(
     drives = read_drives(args, args.electrodes)
     folds = folds_of(drives)
     if count and args.recipe == OURS:
-        method_on = cache(lambda own: make_method(OURS, drives, options._replace(electrodes=own)))
+        method_on = cache(lambda picked: make_method(OURS, drives, options._replace(electrodes=picked)))
         return list(map(method_on, pick_in_folds(drives, count, folds, progress))), drives, folds
     method = make_method(args.recipe, drives, options)
     if method.electrodes:

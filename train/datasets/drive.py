@@ -40,10 +40,12 @@ class Drive:
 
     def blocks(self, electrodes: Sequence[str] | None = None) -> Iterator[Microvolts]:
         """The samples in order, electrodes x samples, a bounded block at a time."""
-        own = self.electrodes
+        recorded = self.electrodes
         if electrodes is None:
-            return self.signal.blocks(own)
-        return self.signal.blocks([own[row] for row in pick(electrodes, own, f"{self.dataset}/{self.name}")])
+            return self.signal.blocks(recorded)
+        return self.signal.blocks(
+            [recorded[row] for row in pick(electrodes, recorded, f"{self.dataset}/{self.name}")]
+        )
 
     def read(self, electrodes: Sequence[str] | None = None) -> Microvolts:
         """All samples, electrodes x samples."""

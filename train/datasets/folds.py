@@ -41,7 +41,9 @@ def make_folds(
     count = min(most or (FOLDS_OF_MANY if len(order) >= MANY_DRIVERS else MOST_FOLDS), len(order))
     folds = [_without(set(order[first::count]), drives, group_of) for first in range(count)]
     trainings = [[drives[i] for i in fold.train] for fold in folds]
-    both_classes = all(any(map(alert_spans, own)) and any(map(shows_dozing, own)) for own in trainings)
+    both_classes = all(
+        any(map(alert_spans, training)) and any(map(shows_dozing, training)) for training in trainings
+    )
     return folds if both_classes else []
 
 
@@ -52,9 +54,15 @@ def _dealing_order(drives: Sequence[Drive], group_of: Callable[[Drive], str]) ->
         groups[group_of(drive)].append(drive)
 
     def place(group: str) -> tuple[bool, bool, str, list[Kind], str]:
-        own = groups[group]
-        kinds = sorted({label.kind for drive in own for label in drive.labels})
-        return not any(map(shows_dozing, own)), any(map(alert_spans, own)), own[-1].dataset, kinds, group
+        group_drives = groups[group]
+        kinds = sorted({label.kind for drive in group_drives for label in drive.labels})
+        return (
+            not any(map(shows_dozing, group_drives)),
+            any(map(alert_spans, group_drives)),
+            group_drives[-1].dataset,
+            kinds,
+            group,
+        )
 
     return sorted(groups, key=place)
 
@@ -82,12 +90,14 @@ def unseen_lab_folds(drives: Sequence[Drive]) -> list[Fold]:
             "--by-set needs data sets of two labs or more. Those with the same credit count as one lab."
         )
     folds = []
-    for lab, own in labs.items():
+    for lab, lab_drives in labs.items():
         others = [drive for drive in drives if lab_of(drive) != lab]
-        needed = any(any(map(has, own)) and not any(map(has, others)) for has in _NEEDED)
-        people = _dealing_order(own, driver_of)
+        needed = any(any(map(has, lab_drives)) and not any(map(has, others)) for has in _NEEDED)
+        people = _dealing_order(lab_drives, driver_of)
         if needed and len(people) < 2:
-            raise InputError(f"{own[0].dataset} has labels that no other lab has, but only one driver.")
+            raise InputError(
+                f"{lab_drives[0].dataset} has labels that no other lab has, but only one driver."
+            )
         folds += [
             _without(set(hand), drives) for hand in ((people[::2], people[1::2]) if needed else [people])
         ]

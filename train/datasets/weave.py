@@ -149,7 +149,8 @@ def _joined(*two: Drive) -> Drive | None:
         return None
     shift_s = first.duration_s
     later = (
-        replace(each, start_s=each.start_s + shift_s, end_s=each.end_s + shift_s) for each in second.labels
+        replace(label, start_s=label.start_s + shift_s, end_s=label.end_s + shift_s)
+        for label in second.labels
     )
     signal = EndToEnd((first.signal, second.signal))
     both = replace(first, name=f"{first.name}+{second.name}", signal=signal, labels=(*first.labels, *later))

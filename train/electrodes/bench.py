@@ -37,7 +37,7 @@ class Bench:
         trials = run_trials(methods, self.drives, [fold for fold, _ in new], _quiet)
         self._outcomes |= {key: trial.outcomes for key, trial in zip(new, trials, strict=True)}
         outcomes = [outcome for key in keys for outcome in self._outcomes[key]]
-        tallies = [tally(each.example, each.states["normal"]) for each in outcomes]
+        tallies = [tally(outcome.example, outcome.states["normal"]) for outcome in outcomes]
         return {
             "count": len(picks[0]),
             "electrodes_per_fold": [list(names) for names in picks],

@@ -22,7 +22,9 @@ def compare(bench: Bench, candidates: Names, most: int) -> Figures:
     trainings = [tuple(range(len(drives))), *(fold.train for fold in bench.folds)]
     progress("correlations")
     votes = np.array(Parallel()(delayed(drive_votes)(drive, candidates) for drive in drives))
-    voted, *voted_in_folds = (best_first(candidates, _mean_votes(votes[list(own)])) for own in trainings)
+    voted, *voted_in_folds = (
+        best_first(candidates, _mean_votes(votes[list(training)])) for training in trainings
+    )
     found, *found_in_folds = Search(drives, candidates).rank(trainings, most, progress)
     counts = [*range(1, min(most + 1, len(candidates))), len(candidates)]
 

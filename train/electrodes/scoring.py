@@ -33,11 +33,11 @@ class Score(NamedTuple):
 
     caught_share: float
     auc: float
-    sighted_share: float
+    signal_ok_share: float
 
     @property
     def mostly_blind(self) -> bool:
-        return self.sighted_share <= MOSTLY_BLIND
+        return self.signal_ok_share <= MOSTLY_BLIND
 
 
 def score(examples: Sequence[Example]) -> Score:
@@ -45,25 +45,25 @@ def score(examples: Sequence[Example]) -> Score:
 
     The rule learns nothing, and the discriminant scores only drivers that it was not fitted to.
     """
-    if not all(len(side) for side in _classes(examples, [each.sighted for each in examples])):
+    if not all(len(side) for side in _classes(examples, [example.signal_ok for example in examples])):
         return Score(0.0, CHANCE_AUC, 0.0)
     rule = np.array([RULE.get(name, 0) for name in FEATURES]) * LOGITS_PER_OCTAVE / STEPS_PER_OCTAVE
-    scorers = [each.features @ rule for each in examples], _held_out_discriminant(examples)
-    labelled = np.concatenate([each.sighted[each.alert | each.dozing] for each in examples])
-    sighted_share = float(labelled.mean())
+    scorers = [example.features @ rule for example in examples], _held_out_discriminant(examples)
+    labelled = np.concatenate([example.signal_ok[example.alert | example.dozing] for example in examples])
+    signal_ok_share = float(labelled.mean())
     auc = max(_auc(*_classes(examples, logits)) for logits in scorers)
     return Score(
         max(_caught_share(examples, logits) for logits in scorers),
-        CHANCE_AUC + (auc - CHANCE_AUC) * sighted_share,  # a blind window is a guess
-        sighted_share,
+        CHANCE_AUC + (auc - CHANCE_AUC) * signal_ok_share,  # a blind window is a guess
+        signal_ok_share,
     )
 
 
 def _held_out_discriminant(examples: Sequence[Example]) -> list[Floats]:
     everything = tuple(range(len(examples)))
-    recent = [each.features[:, RECENT] for each in examples]
+    recent = [example.features[:, RECENT] for example in examples]
     logits = {}
-    folds = make_folds([each.drive for each in examples], INNER_FOLDS)
+    folds = make_folds([example.drive for example in examples], INNER_FOLDS)
     for train, test in folds or [Fold(everything, everything)]:  # too few to leave one out
         weights, bias = _discriminant(*_classes([examples[i] for i in train], [recent[i] for i in train]))
         logits.update({i: recent[i] @ weights + bias for i in test})
@@ -85,11 +85,19 @@ def _discriminant(alert: Features, drowsy: Features) -> tuple[Floats, float]:
 def _caught_share(examples: Sequence[Example], logits: Sequence[Floats]) -> float:
     """Averaged over the data sets and the three false-alarm budgets."""
     floor = np.quantile(_classes(examples, logits)[0], QUIET_SHARE)  # spares the curves most of their work
-    curves = list(map(drive_curve, examples, (np.where(own >= floor, own, -np.inf) for own in logits)))
+    curves = list(
+        map(
+            drive_curve,
+            examples,
+            (np.where(drive_logits >= floor, drive_logits, -np.inf) for drive_logits in logits),
+        )
+    )
     within = [pooled(curves).lowest_within(budget) for budget in FALSE_ALARMS_PER_HOUR.values()]
     data_sets = [
-        pooled([curve for curve, each in zip(curves, examples, strict=True) if each.drive.dataset == name])
-        for name in sorted({each.drive.dataset for each in examples if each.episodes})
+        pooled(
+            [curve for curve, example in zip(curves, examples, strict=True) if example.drive.dataset == name]
+        )
+        for name in sorted({example.drive.dataset for example in examples if example.episodes})
     ]
     return float(np.mean([curve.caught_share[within] for curve in data_sets] or 0))
 
@@ -102,6 +110,10 @@ def _auc(alert: Floats, drowsy: Floats) -> float:
 def _classes(examples: Sequence[Example], values: Sequence[NDArray[Any]]) -> list[NDArray[Any]]:
     """The values of the alert windows and of the drowsy ones, evenly thinned."""
     pairs = list(zip(examples, values, strict=True))
-    alert = np.concatenate([own[each.alert & each.sighted] for each, own in pairs])
-    drowsy = np.concatenate([own[each.dozing & each.sighted] for each, own in pairs])
+    alert = np.concatenate(
+        [drive_values[example.alert & example.signal_ok] for example, drive_values in pairs]
+    )
+    drowsy = np.concatenate(
+        [drive_values[example.dozing & example.signal_ok] for example, drive_values in pairs]
+    )
     return [side[:: len(side) // MOST_WINDOWS + 1] for side in (alert, drowsy)]

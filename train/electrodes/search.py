@@ -57,20 +57,23 @@ class Search:
     def rank(self, trainings: Sequence[Training], steps: int, progress: Progress) -> list[Ranking]:
         """One ranking for each training set. They advance together, since they mostly try the same sets."""
         rows = range(len(self.candidates))
-        alone = self._additions({own: ([], rows) for own in trainings}, progress)
-        waiting = {own: _best_first(alone[own]) for own in trainings}
-        picked = {own: [waiting[own].pop(0)] for own in waiting}
+        alone = self._additions({training: ([], rows) for training in trainings}, progress)
+        waiting = {training: _best_first(alone[training]) for training in trainings}
+        picked = {training: [waiting[training].pop(0)] for training in waiting}
         for step in range(1, min(steps, MOST_STEPS, len(rows) - 1)):
-            asked = {own: (picked[own], _worth_trying(waiting[own], alone[own], step)) for own in picked}
-            for own, scores in self._additions(asked, progress).items():
-                picked[own].append(max(scores, key=scores.__getitem__))
-                waiting[own].remove(picked[own][-1])
+            asked = {
+                training: (picked[training], _worth_trying(waiting[training], alone[training], step))
+                for training in picked
+            }
+            for training, scores in self._additions(asked, progress).items():
+                picked[training].append(max(scores, key=scores.__getitem__))
+                waiting[training].remove(picked[training][-1])
         return [
             Ranking(
-                tuple(self.candidates[row] for row in picked[own] + waiting[own]),
-                {name: alone[own][row] for row, name in enumerate(self.candidates)},
+                tuple(self.candidates[row] for row in picked[training] + waiting[training]),
+                {name: alone[training][row] for row, name in enumerate(self.candidates)},
             )
-            for own in trainings
+            for training in trainings
         ]
 
     def _additions(
@@ -78,9 +81,9 @@ class Search:
     ) -> dict[Training, dict[int, Score]]:
         """Given each training set's picked rows and further ones, the score with each of those added."""
         wanted: dict[Rows, list[Training]] = defaultdict(list)
-        for own, (picked, further) in asked.items():
+        for training, (picked, further) in asked.items():
             for row in further:
-                wanted[_with(row, picked)].append(own)
+                wanted[_with(row, picked)].append(training)
         size = self._sets_in_a_job(len(wanted))
         items = list(wanted.items())
         jobs = (delayed(self._score_sets)(dict(items[at : at + size])) for at in range(0, len(items), size))
@@ -89,8 +92,8 @@ class Search:
             scores |= batch
             progress(f"choosing electrode {len(items[0][0])}: {len(scores)} of {len(items)} sets")
         return {
-            own: {row: scores[_with(row, picked)][own] for row in further}
-            for own, (picked, further) in asked.items()
+            training: {row: scores[_with(row, picked)][training] for row in further}
+            for training, (picked, further) in asked.items()
         }
 
     def _sets_in_a_job(self, sets: int) -> int:
@@ -102,7 +105,7 @@ class Search:
     def _score_sets(self, wanted: Mapping[Rows, list[Training]]) -> dict[Rows, dict[Training, Score]]:
         by_drive = [self._examples(drive, list(wanted)) for drive in self.drives]
         return {
-            rows: {own: score([by_drive[i][rows] for i in own]) for own in trainings}
+            rows: {training: score([by_drive[i][rows] for i in training]) for training in trainings}
             for rows, trainings in wanted.items()
         }
 

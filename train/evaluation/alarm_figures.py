@@ -25,10 +25,10 @@ Figures = dict[str, Any]
 
 def alarm_figures(tallies: Sequence[Tally]) -> Figures:
     """A figure that the labels cannot give is None."""
-    total = Counts(*np.sum([each.counts for each in tallies], axis=0))
-    delays_s = [delay_s for each in tallies for delay_s in each.delays_s]
+    total = Counts(*np.sum([tally.counts for tally in tallies], axis=0))
+    delays_s = [delay_s for tally in tallies for delay_s in tally.delays_s]
     return {
-        "drivers": len({each.driver for each in tallies}),
+        "drivers": len({tally.driver for tally in tallies}),
         "hours": plain(total.seconds / 3600),
         "alert_hours": plain(total.alert_s / 3600),
         "episodes": int(total.episodes),
@@ -43,7 +43,7 @@ def alarm_figures(tallies: Sequence[Tally]) -> Figures:
         "median_delay_s": plain(_median(delays_s)),
         "caution_alert_share": plain(_ratio(total.caution_alert_s, total.alert_s)),
         "caution_reports_preceded": int(total.reports_preceded),
-        "woven_closures": sum(len(each.delays_s) for each in tallies if each.woven),
+        "woven_closures": sum(len(tally.delays_s) for tally in tallies if tally.woven),
         "sleep_in_alarm": _sleep_shares(tallies),
     }
 
@@ -52,12 +52,17 @@ def mean_over_drivers(tallies: Sequence[Tally]) -> Figures:
     """Each driver counts alike, so that one cannot carry a figure. The delay is the median of medians."""
     drivers = _by_driver(tallies)
     figures, shares = list(map(alarm_figures, drivers)), list(map(_sleep_shares, drivers))
-    delays_s = [[delay_s for each in own for delay_s in each.delays_s] for own in drivers]
+    delays_s = [
+        [delay_s for tally in driver_tallies for delay_s in tally.delays_s] for driver_tallies in drivers
+    ]
     return {
-        **{name: _mean([own[name] for own in figures]) for name in RATES},
-        "median_delay_s": plain(_median([_median(own) for own in delays_s if own])),
+        **{name: _mean([driver_figures[name] for driver_figures in figures]) for name in RATES},
+        "median_delay_s": plain(
+            _median([_median(driver_delays_s) for driver_delays_s in delays_s if driver_delays_s])
+        ),
         "sleep_in_alarm": {
-            stage: _mean([own.get(stage) for own in shares]) for stage in _sleep_shares(tallies)
+            stage: _mean([driver_shares.get(stage) for driver_shares in shares])
+            for stage in _sleep_shares(tallies)
         },
     }
 
@@ -65,8 +70,12 @@ def mean_over_drivers(tallies: Sequence[Tally]) -> Figures:
 def intervals(tallies: Sequence[Tally]) -> Figures:
     """95 % intervals. Drivers are drawn whole, since one driver's episodes are far from independent."""
     drivers = _by_driver(tallies)
-    counts = np.array([np.sum([each.counts for each in own], axis=0) for own in drivers])
-    delays_s = [[delay_s for each in own for delay_s in each.delays_s] for own in drivers]
+    counts = np.array(
+        [np.sum([tally.counts for tally in driver_tallies], axis=0) for driver_tallies in drivers]
+    )
+    delays_s = [
+        [delay_s for tally in driver_tallies for delay_s in tally.delays_s] for driver_tallies in drivers
+    ]
     draws = resamples(len(counts))
     figures = _rates(Counts(*counts[draws].sum(axis=1).T))
     figures["median_delay_s"] = [
@@ -91,10 +100,14 @@ def curve_figures(drivers: Sequence[Curve]) -> Figures | None:
                 "false_alarms_per_hour": budget,
                 "caught_share": plain(curve.caught_at(budget)),
                 "mean_over_drivers": _mean(
-                    [each.caught_share[curve.lowest_within(budget)] for each in drivers if each.episodes]
+                    [
+                        driver.caught_share[curve.lowest_within(budget)]
+                        for driver in drivers
+                        if driver.episodes
+                    ]
                 ),
                 "interval": resampled_interval(
-                    [each.caught_at(budget) for each in resampled if each.episodes]
+                    [resample.caught_at(budget) for resample in resampled if resample.episodes]
                 ),
             }
             for budget in FALSE_ALARMS_PER_HOUR.values()
@@ -108,14 +121,18 @@ def plain(value: Any) -> float | None:
 
 def _by_driver(tallies: Sequence[Tally]) -> list[list[Tally]]:
     drivers = defaultdict(list)
-    for each in tallies:
-        drivers[each.driver].append(each)
+    for tally in tallies:
+        drivers[tally.driver].append(tally)
     return list(drivers.values())
 
 
 def _sleep_shares(tallies: Sequence[Tally]) -> dict[str, float | None]:
-    seconds = {stage: [each.stages[stage] for each in tallies if stage in each.stages] for stage in STAGES}
-    return {stage: plain(_ratio(*np.sum(own, axis=0))) for stage, own in seconds.items() if own}
+    seconds = {stage: [tally.stages[stage] for tally in tallies if stage in tally.stages] for stage in STAGES}
+    return {
+        stage: plain(_ratio(*np.sum(stage_seconds, axis=0)))
+        for stage, stage_seconds in seconds.items()
+        if stage_seconds
+    }
 
 
 def _exact_intervals(total: Counts) -> Figures:

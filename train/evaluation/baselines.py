@@ -28,12 +28,15 @@ def had_seen(model: Model, outcomes: Sequence[Outcome]) -> dict[str, int]:
     """For each data set, how many of its drivers the model's card names as training data."""
     trained_on = [model.card.get("data"), model.card.get("recipe", {}).get("base_model_data")]
     names = {
-        name.casefold() for data in trained_on for own in (data or {}).values() for name in own["drivers"]
+        name.casefold()
+        for data in trained_on
+        for data_set in (data or {}).values()
+        for name in data_set["drivers"]
     }
     seen = {
         (drive.dataset, drive.driver)
-        for each in outcomes
-        if (drive := each.example.drive).driver.casefold() in names
+        for outcome in outcomes
+        if (drive := outcome.example.drive).driver.casefold() in names
     }
     return dict(sorted(Counter(dataset for dataset, _ in seen).items()))
 
@@ -41,39 +44,46 @@ def had_seen(model: Model, outcomes: Sequence[Outcome]) -> dict[str, int]:
 def alpha_logits(tried: Tried) -> Tried:
     """The plain rule on the same signals, with our quality gate, and as yet without a threshold."""
     return {
-        kind: [Outcome(each.example, relative_alpha(each.example) * LOGITS_PER_OCTAVE, {}) for each in own]
-        for kind, own in tried.items()
+        kind: [
+            Outcome(outcome.example, relative_alpha(outcome.example) * LOGITS_PER_OCTAVE, {})
+            for outcome in outcomes
+        ]
+        for kind, outcomes in tried.items()
     }
 
 
 def alpha_rule(trials: Sequence[Trial], rule: Tried) -> list[Outcome]:
     """At one threshold for all data, from each fold's training drivers. `rule` is from `alpha_logits`."""
-    examples, logits = ([getattr(each, part) for each in rule["recorded"]] for part in ("example", "logits"))
+    examples, logits = (
+        [getattr(outcome, part) for outcome in rule["recorded"]] for part in ("example", "logits")
+    )
     folds = [fold for fold, trial in enumerate(trials) for _ in trial.outcomes]
     curves = list(map(drive_curve, examples, logits))
     trainings = (
-        [curve for curve, own in zip(curves, folds, strict=True) if own != fold]
+        [curve for curve, drive_fold in zip(curves, folds, strict=True) if drive_fold != fold]
         for fold in range(len(trials))
     )
     standing = np.log2(STANDING_SHARE) * LOGITS_PER_OCTAVE
     thresholds = [
-        choose_threshold(pooled(own), FALSE_ALARMS_PER_HOUR["normal"]) if own else standing
-        for own in trainings
+        choose_threshold(pooled(training), FALSE_ALARMS_PER_HOUR["normal"]) if training else standing
+        for training in trainings
     ]
     return [
-        outcome_at(each, own - thresholds[fold])
-        for each, own, fold in zip(examples, logits, folds, strict=True)
+        outcome_at(example, drive_logits - thresholds[fold])
+        for example, drive_logits, fold in zip(examples, logits, folds, strict=True)
     ]
 
 
 def chance(outcomes: Sequence[Outcome], seed: int) -> list[Outcome]:
     """Our own scores, moved in time through each driver's drives: as many alarms for each, but unaimed."""
     random, moved = np.random.default_rng(seed), []
-    for own in grouped(outcomes, driver_of).values():
-        joined = np.concatenate([each.logits for each in own])
+    for driver_outcomes in grouped(outcomes, driver_of).values():
+        joined = np.concatenate([outcome.logits for outcome in driver_outcomes])
         rolled = np.roll(joined, int(random.uniform(*SHIFTS) * len(joined)))
-        parts = np.split(rolled, np.cumsum([len(each.logits) for each in own])[:-1])
-        moved += [outcome_at(each.example, part) for each, part in zip(own, parts, strict=True)]
+        parts = np.split(rolled, np.cumsum([len(outcome.logits) for outcome in driver_outcomes])[:-1])
+        moved += [
+            outcome_at(outcome.example, part) for outcome, part in zip(driver_outcomes, parts, strict=True)
+        ]
     return moved
 
 
@@ -98,5 +108,5 @@ def relative_alpha(example: Example) -> Floats:
         )
         shares[first : first + HOPS_AT_ONCE] = (alpha / np.where(whole, whole, np.inf)).mean(axis=0)
     hops = round(SMOOTHING_S / example.hop_s)
-    octaves: Floats = np.log2(np.maximum(lfilter(np.ones(hops) / hops, 1, shares * example.sighted), 1e-6))
+    octaves: Floats = np.log2(np.maximum(lfilter(np.ones(hops) / hops, 1, shares * example.signal_ok), 1e-6))
     return octaves

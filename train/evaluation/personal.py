@@ -41,7 +41,9 @@ def held_out_parts(drives: Sequence[Drive]) -> tuple[list[Drive], list[Fold]]:
 
 def against_base(base: Detector, trials: Sequence[Trial]) -> Figures:
     personal = outcomes_of(trials)
-    tried = [try_detector(base, [each.example.drive], each.example.electrodes)[0] for each in personal]
+    tried = [
+        try_detector(base, [outcome.example.drive], outcome.example.electrodes)[0] for outcome in personal
+    ]
     figures = {"base": alarms_at(tried, "normal"), "personal": alarms_at(personal, "normal")}
     return {**figures, "better": is_better(figures["personal"], figures["base"])}
 
@@ -80,8 +82,8 @@ def _halves(drive: Drive) -> list[Drive]:
     lasting: dict[Kind, list[Span]] = {kind: labelled_spans(drive, kind) for kind in ("drowsy", *STAGES)}
     lasting["alert"] = alert_spans(drive)
     events = sorted(
-        (each for each in drive.labels if each.kind in ("report", "microsleep")),
-        key=lambda each: each.start_s,
+        (label for label in drive.labels if label.kind in ("report", "microsleep")),
+        key=lambda label: label.start_s,
     )
     if len(events) == 1 and events[0].kind == "microsleep":
         lasting["microsleep"] = [(events[0].start_s, events.pop().end_s)]
@@ -100,5 +102,5 @@ def _halves(drive: Drive) -> list[Drive]:
     return [
         replace(drive, name=f"{drive.name}, {name} half", labels=tuple(labels))
         for name, labels in zip(("first", "second"), halves, strict=True)
-        if {each.kind for each in labels} != {"report"}
+        if {label.kind for label in labels} != {"report"}
     ]

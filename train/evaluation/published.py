@@ -46,7 +46,7 @@ def published_figures(
         notes.append("The paper's protocol has no figures: no driver has enough windows to split.")
     comparisons = [
         {"topic": experiment.topic, "setting": experiment.setting, "window_s": experiment.window_s}
-        | {key: _brief(each) for key, each in figures[experiment].items()}
+        | {key: _brief(side) for key, side in figures[experiment].items()}
         for experiment in others
     ]
     return {
@@ -94,7 +94,10 @@ def run_experiment(
         "protocol": protocol.description,
         **window_figures(tested.drowsy, scores),
         "training_windows": round(sum(len(training) for training, _ in splits) / max(1, len(splits))),
-        "per_driver": {name: window_figures(tested.drowsy[own], scores[own]) for name, own in owned.items()},
+        "per_driver": {
+            name: window_figures(tested.drowsy[driver_rows], scores[driver_rows])
+            for name, driver_rows in owned.items()
+        },
         "chosen_per_fold": [chosen for _, chosen in folds if chosen],
     }
 

@@ -64,18 +64,28 @@ _ROWS = {
 def _alert_time(tried: Tried) -> dict[str, list[Outcome]]:
     """All of it from a cold start. Time between reports is apart, since nobody said that it was alert."""
     settings = defaultdict(list)
-    for outcome in [*tried["open"], *(each for each in tried["recorded"] if not each.example.drive.woven)]:
+    for outcome in [
+        *tried["open"],
+        *(outcome for outcome in tried["recorded"] if not outcome.example.drive.woven),
+    ]:
         drive = outcome.example.drive
         labelled = "at_rest" if drive.at_rest else "at_a_task"
         settings[labelled if labelled_spans(drive, "alert") else "between_reports"].append(outcome)
-    return {setting: [each for each in own if each.example.alert.any()] for setting, own in settings.items()}
+    return {
+        setting: [outcome for outcome in outcomes if outcome.example.alert.any()]
+        for setting, outcomes in settings.items()
+    }
 
 
 def _at_rate(tried: Tried, name: str, per_hour: float) -> Figures:
     """A baseline's row, at the lowest threshold that raises no more false alarms in the same alert time."""
-    curve = pooled([drive_curve(each.example, each.logits) for each in _alert_time(tried)[_ROWS[name]]])
+    curve = pooled(
+        [drive_curve(outcome.example, outcome.logits) for outcome in _alert_time(tried)[_ROWS[name]]]
+    )
     step = curve.lowest_within(per_hour * (1 + 1e-3))  # our own rate is rounded
-    moved = [outcome_at(each.example, each.logits - THRESHOLDS[step]) for each in _showing(name, tried)]
+    moved = [
+        outcome_at(outcome.example, outcome.logits - THRESHOLDS[step]) for outcome in _showing(name, tried)
+    ]
     row = _caught(name, {name: moved, "recorded": moved}, "normal")
     return row | {"false_alarms_per_hour": plain(curve.false_alarms_per_hour[step])}
 
@@ -84,8 +94,8 @@ def _showing(name: str, tried: Tried) -> list[Outcome]:
     if name in CLOSURE_TRIALS:
         return tried[name]
     if name in STAGES:
-        return [each for each in tried["recorded"] if name in each.example.stages]
-    return [each for each in tried["recorded"] if report_times(each.example.drive)]
+        return [outcome for outcome in tried["recorded"] if name in outcome.example.stages]
+    return [outcome for outcome in tried["recorded"] if report_times(outcome.example.drive)]
 
 
 def _caught(name: str, tried: Tried, level: str) -> Figures:
@@ -97,12 +107,14 @@ def _caught(name: str, tried: Tried, level: str) -> Figures:
             counts.append(Count(example.drive, alarm[hops].sum() * example.hop_s, hops.sum() * example.hop_s))
             continue
         if name == "reports":
-            episodes = [each for each in example.episodes if each.kind == "report"]
+            episodes = [episode for episode in example.episodes if episode.kind == "report"]
         else:  # a closure that begins in an alarm shows nothing
-            episodes = [each for each in example.episodes if not alarm[each.hops.start]]
-        caught = [each for each in episodes if alarm[each.hops].any()]
+            episodes = [episode for episode in example.episodes if not alarm[episode.hops.start]]
+        caught = [episode for episode in episodes if alarm[episode.hops].any()]
         counts.append(Count(example.drive, len(caught), len(episodes)))
-        delays_s += [delay_s(each, alarm, example.hop_s) for each in caught if each.kind == "microsleep"]
+        delays_s += [
+            delay_s(episode, alarm, example.hop_s) for episode in caught if episode.kind == "microsleep"
+        ]
     row = _row(counts, None if name in STAGES else binomial_interval)
     return row | {"median_delay_s": plain(np.median(delays_s))} if delays_s else row
 
@@ -120,8 +132,8 @@ ExactInterval = Callable[[float, float], list[float | None]] | None
 def _row(counts: Sequence[Count], exact: ExactInterval) -> Figures:
     if not (counts := [count for count in counts if count.whole]):
         return {}
-    data_sets = {name: _ratio(own, exact) for name, own in _grouped(counts, data_set_of).items()}
-    labs = [np.divide(*_sums(own)) for own in _grouped(counts, lab_of).values()]
+    data_sets = {name: _ratio(group, exact) for name, group in _grouped(counts, data_set_of).items()}
+    labs = [np.divide(*_sums(group)) for group in _grouped(counts, lab_of).values()]
     return _ratio(counts, exact) | {
         "labs": len(labs),
         "mean_over_labs": plain(np.mean(labs)),
@@ -131,7 +143,7 @@ def _row(counts: Sequence[Count], exact: ExactInterval) -> Figures:
 
 def _ratio(counts: Sequence[Count], exact: ExactInterval) -> Figures:
     """The interval is from resampling people, or else `exact`, where they do not differ."""
-    people = np.array([_sums(own) for own in _grouped(counts, driver_of).values()])
+    people = np.array([_sums(group) for group in _grouped(counts, driver_of).values()])
     part, whole = people.sum(axis=0)
     interval = resampled_interval(np.divide(*people[resamples(len(people))].sum(axis=1).T))
     return {

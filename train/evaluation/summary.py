@@ -46,12 +46,12 @@ def summarise(outcomes: Sequence[Outcome]) -> Figures:
         **windows(outcomes),
         "pooled": _with_curve(outcomes),
         "data_sets": {
-            name: {**_with_curve(own), "windows": windows(own)}
-            for name, own in grouped(outcomes, data_set_of).items()
+            name: {**_with_curve(group), "windows": windows(group)}
+            for name, group in grouped(outcomes, data_set_of).items()
         },
         "drivers": {
-            name: alarm_figures([tally(each.example, each.states["normal"]) for each in own])
-            for name, own in grouped(outcomes, driver_of).items()
+            name: alarm_figures([tally(outcome.example, outcome.states["normal"]) for outcome in group])
+            for name, group in grouped(outcomes, driver_of).items()
         },
     }
 
@@ -61,7 +61,7 @@ def sensitivities(outcomes: Sequence[Outcome]) -> Figures:
     return {
         level: {
             "pooled": alarms_at(outcomes, level),
-            "data_sets": {name: alarms_at(own, level) for name, own in data_sets.items()},
+            "data_sets": {name: alarms_at(group, level) for name, group in data_sets.items()},
         }
         for level in outcomes[0].states
     }
@@ -69,7 +69,7 @@ def sensitivities(outcomes: Sequence[Outcome]) -> Figures:
 
 def describe_fold(trial: Trial) -> Figures:
     return {
-        "drivers": sorted({each.example.drive.driver for each in trial.outcomes}),
+        "drivers": sorted({outcome.example.drive.driver for outcome in trial.outcomes}),
         "electrodes": trial.detector.spec.electrodes,
         "method": trial.detector.description,
     }
@@ -77,12 +77,12 @@ def describe_fold(trial: Trial) -> Figures:
 
 def teacher_and_student(trials: Sequence[Trial]) -> Figures:
     """A distilled network beside its teacher, on the same windows of unseen drivers."""
-    marks = [(trial.detector, each) for trial in trials for each in trial.marks]
-    if not any(len(each.scores) for _, each in marks):
+    marks = [(trial.detector, mark) for trial in trials for mark in trial.marks]
+    if not any(len(mark.scores) for _, mark in marks):
         return {}
-    drowsy = np.concatenate([each.drowsy for _, each in marks])
-    teacher = np.concatenate([each.scores for _, each in marks])
-    student = np.concatenate([detector.scores(each.features) for detector, each in marks])
+    drowsy = np.concatenate([mark.drowsy for _, mark in marks])
+    teacher = np.concatenate([mark.scores for _, mark in marks])
+    student = np.concatenate([detector.scores(mark.features) for detector, mark in marks])
     figures = {"teacher": window_figures(drowsy, teacher), "student": window_figures(drowsy, student)}
     if (auc := figures["student"]["auc"]) is not None and auc < USEFUL_AUC:
         warn(
@@ -96,29 +96,34 @@ def quantisation_cost(trials: Sequence[Trial]) -> Figures | None:
     """The float network against its int8 form, on the same drives. A stored model has no float form."""
     outcomes = outcomes_of(trials)
     exact = [
-        trial.detector.float_logits(each.example.features) - logit(trial.detector.thresholds.normal)
+        trial.detector.float_logits(outcome.example.features) - logit(trial.detector.thresholds.normal)
         for trial in trials
-        for each in trial.outcomes
+        for outcome in trial.outcomes
         if trial.detector.float_logits
     ]
     if not exact:
         return None
-    sighted = np.concatenate([each.example.sighted for each in outcomes])
-    forms = {"float": exact, "int8": [each.logits for each in outcomes]}
-    before, after = (expit(np.concatenate(logits)[sighted]) for logits in forms.values())
+    signal_ok = np.concatenate([outcome.example.signal_ok for outcome in outcomes])
+    forms = {"float": exact, "int8": [outcome.logits for outcome in outcomes]}
+    before, after = (expit(np.concatenate(logits)[signal_ok]) for logits in forms.values())
     normal = int(np.searchsorted(THRESHOLDS, 0))
     figures: Figures = {
         "mean_score_error": plain(abs(after - before).mean()),
         "largest_score_error": plain(abs(after - before).max()),
     }
     for form, logits in forms.items():
-        curve = pooled([drive_curve(each.example, own) for each, own in zip(outcomes, logits, strict=True)])
+        curve = pooled(
+            [
+                drive_curve(outcome.example, drive_logits)
+                for outcome, drive_logits in zip(outcomes, logits, strict=True)
+            ]
+        )
         figures[form] = {"caught": int(curve.caught[normal]), "false_alarms": int(curve.false_alarms[normal])}
     return figures
 
 
 def alarms_at(outcomes: Sequence[Outcome], level: str) -> Figures:
-    tallies = [tally(each.example, each.states[level]) for each in outcomes]
+    tallies = [tally(outcome.example, outcome.states[level]) for outcome in outcomes]
     return {
         **alarm_figures(tallies),
         "mean_over_drivers": mean_over_drivers(tallies),
@@ -132,11 +137,16 @@ def _with_curve(outcomes: Sequence[Outcome]) -> Figures:
 
 def _driver_curves(outcomes: Sequence[Outcome]) -> list[Curve]:
     drivers = grouped(outcomes, driver_of).values()
-    return [pooled([drive_curve(each.example, each.logits) for each in own]) for own in drivers]
+    return [pooled([drive_curve(outcome.example, outcome.logits) for outcome in group]) for group in drivers]
 
 
 def windows(outcomes: Sequence[Outcome]) -> Figures:
     """Each labelled hop with usable signal is one window, called drowsy at the alarm's own threshold."""
-    known = [(each, each.example.sighted & (each.example.alert | each.example.dozing)) for each in outcomes]
-    truth = np.concatenate([each.example.dozing[rows] for each, rows in known])
-    return window_figures(truth, np.concatenate([each.logits[rows] for each, rows in known]), threshold=0)
+    known = [
+        (outcome, outcome.example.signal_ok & (outcome.example.alert | outcome.example.dozing))
+        for outcome in outcomes
+    ]
+    truth = np.concatenate([outcome.example.dozing[rows] for outcome, rows in known])
+    return window_figures(
+        truth, np.concatenate([outcome.logits[rows] for outcome, rows in known]), threshold=0
+    )

@@ -61,7 +61,7 @@ def tally(example: Example, states: States) -> Tally:
     lead = round(PRECEDING_S / hop_s)
     counts = Counts(
         seconds=len(states) * hop_s,
-        blind_s=(~(example.sighted & example.watching)).sum() * hop_s,
+        blind_s=(~(example.signal_ok & example.watching)).sum() * hop_s,
         fault_s=in_state(states, State.FAULT).sum() * hop_s,
         alert_s=example.alert.sum() * hop_s,
         false_alarms=count_false_alarms(np.flatnonzero(alarm & example.alert), hop_s),
@@ -72,7 +72,9 @@ def tally(example: Example, states: States) -> Tally:
         reports_preceded=sum(1 for report in reports if caution[: report.hops.stop][-lead:].any()),
         caution_alert_s=(caution & example.alert).sum() * hop_s,
     )
-    delays_s = [delay_s(each, alarm, hop_s) for each in example.episodes if each.kind == "microsleep"]
+    delays_s = [
+        delay_s(episode, alarm, hop_s) for episode in example.episodes if episode.kind == "microsleep"
+    ]
     stages = {
         name: ((alarm & mask).sum() * hop_s, mask.sum() * hop_s) for name, mask in example.stages.items()
     }

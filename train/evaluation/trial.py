@@ -57,12 +57,12 @@ def run_trials(
             prepared[id(method)].append(method.prepare(drive))
     progress(f"training: 0 of {len(folds)} models")
     plans = [(method, prepared[id(method)], fold) for method, fold in zip(methods, folds, strict=True)]
-    jobs = (delayed(method.fit)([own[i] for i in fold.train]) for method, own, fold in plans)
+    jobs = (delayed(method.fit)([fold_data[i] for i in fold.train]) for method, fold_data, fold in plans)
     trials: list[Trial] = []
-    for detector, (_, own, fold) in zip(
+    for detector, (_, fold_data, fold) in zip(
         Parallel(return_as="generator", pre_dispatch="n_jobs")(jobs), plans, strict=True
     ):
-        marks = [detector.teacher(own[i]) for i in fold.test] if detector.teacher else []
+        marks = [detector.teacher(fold_data[i]) for i in fold.test] if detector.teacher else []
         trials.append(Trial(detector, try_detector(detector, [drives[i] for i in fold.test]), marks))
         progress(f"training: {len(trials)} of {len(folds)} models")
     return trials
@@ -105,7 +105,7 @@ def margins(scores: Floats, detector: Detector) -> Floats:
 
 def _outcome(detector: Detector, example: Example) -> Outcome:
     drive = example.drive
-    if example.sighted.sum() <= MOSTLY_BLIND * len(example.sighted):
+    if example.signal_ok.sum() <= MOSTLY_BLIND * len(example.signal_ok):
         warn(f"{drive.dataset}/{drive.name} has little usable signal. See it with 'rumblestrip inspect'.")
     if example.sign_only:
         warn(

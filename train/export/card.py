@@ -51,13 +51,13 @@ def scorecards(trials: Sequence[Trial], drives: Sequence[Drive]) -> Figures:
 
 def _data(drives: Sequence[Drive]) -> Figures:
     data = {}
-    for name in sorted({each.dataset for each in drives}):
-        own = [each for each in drives if each.dataset == name]
+    for name in sorted({drive.dataset for drive in drives}):
+        set_drives = [drive for drive in drives if drive.dataset == name]
         data[name] = {
-            "drivers": sorted({each.driver for each in own}),
-            "recordings": len(own),
-            "hours": round(sum(each.duration_s for each in own) / 3600, 2),
-            "credit": "; ".join(sorted({each.credit for each in own} - {""})) or None,
+            "drivers": sorted({drive.driver for drive in set_drives}),
+            "recordings": len(set_drives),
+            "hours": round(sum(drive.duration_s for drive in set_drives) / 3600, 2),
+            "credit": "; ".join(sorted({drive.credit for drive in set_drives} - {""})) or None,
         }
     return data
 
@@ -72,15 +72,15 @@ def _protocol(detector: Detector, trials: Sequence[Trial], unseen: str) -> Figur
 
 
 def limits_of(examples: Sequence[Example], trials: Sequence[Trial], unseen: str) -> list[str]:
-    kinds = {episode.kind for each in examples for episode in each.episodes}
-    alert_hours = sum(each.alert.sum() * each.hop_s for each in examples) / 3600
+    kinds = {episode.kind for example in examples for episode in example.episodes}
+    alert_hours = sum(example.alert.sum() * example.hop_s for example in examples) / 3600
     holds = {
         ALWAYS: True,
         NOT_MEASURED.format(unseen): not trials,
         LITTLE_ALERT_TIME.format(ENOUGH_ALERT_HOURS): alert_hours < ENOUGH_ALERT_HOURS,
-        SIGN_ONLY: any(each.sign_only for each in examples),
+        SIGN_ONLY: any(example.sign_only for example in examples),
         SELF_REPORTS: "report" in kinds,
-        WOVEN: any(each.drive.woven for each in examples),
+        WOVEN: any(example.drive.woven for example in examples),
         EYE_CLOSURE: "microsleep" in kinds,
     }
     return [limit for limit, applies in holds.items() if applies]

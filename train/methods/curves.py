@@ -45,7 +45,7 @@ def held(example: Example, scores: Floats) -> Floats:
     hold = round(RELEASE_S / example.hop_s)
     edges = np.flatnonzero(np.diff(example.watching, prepend=False, append=False))
     for start, end in edges.reshape(-1, 2):
-        seen = example.sighted[start:end]  # the policy waits out blind hops; each stretch starts sighted
+        seen = example.signal_ok[start:end]  # the policy waits out blind hops; each stretch starts usable
         recent = maximum_filter1d(scores[start:end][seen], hold + 1, mode="nearest", origin=hold // 2)
         result[start:end] = recent[np.cumsum(seen) - 1]
     return result

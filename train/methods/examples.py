@@ -38,7 +38,7 @@ class Example:
     electrodes: tuple[str, ...]
     spec: FeatureSpec
     features: Features
-    sighted: Mask
+    signal_ok: Mask
     """Some electrode is usable."""
     contacts: NDArray[np.int8]
     alert: Mask
@@ -55,7 +55,9 @@ class Example:
     @cached_property
     def watching(self) -> Mask:
         """The state is neither starting nor fault, whatever the scores."""
-        return np.array([state is State.OK for state in self.states(np.zeros(len(self.sighted)), 1, 1)], bool)
+        return np.array(
+            [state is State.OK for state in self.states(np.zeros(len(self.signal_ok)), 1, 1)], bool
+        )
 
     def states(
         self, scores: Floats, threshold: float, caution: float, as_sleep: Mask | None = None
@@ -66,7 +68,7 @@ class Example:
         causes = np.full(len(scores), "", object)
         if as_sleep is not None:
             causes[as_sleep] = ASLEEP
-        columns = self.times_s, rows, scores, self.sighted, causes
+        columns = self.times_s, rows, scores, self.signal_ok, causes
         for t, contacts, score, usable, cause in zip(*(column.tolist() for column in columns), strict=True):
             yield policy.on_hop(t, contacts, score if usable else None, cause).state
 
@@ -117,7 +119,7 @@ def example_of(drive: Drive, spec: FeatureSpec, electrodes: Sequence[str], recor
         electrodes=tuple(electrodes),
         spec=spec,
         features=hops.features.copy(),
-        sighted=hops.sighted.copy(),
+        signal_ok=hops.signal_ok.copy(),
         contacts=hops.contacts.copy(),
         alert=hop_mask(alert_spans(drive), spec.hop_s, count),
         drowsy=hop_mask(drowsy_spans(drive), spec.hop_s, count),
@@ -127,5 +129,5 @@ def example_of(drive: Drive, spec: FeatureSpec, electrodes: Sequence[str], recor
             if (spans := labelled_spans(drive, stage))
         },
         episodes=tuple(episodes_of(drive, spec.hop_s)),
-        sign_only=bool(hops.sign_only.sum() > hops.sighted.sum() / 2),
+        sign_only=bool(hops.sign_only.sum() > hops.signal_ok.sum() / 2),
     )

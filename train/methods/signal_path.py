@@ -63,7 +63,7 @@ def make_spec(
     """`names` are of the features that `formulas` emit. Without `electrodes`, a headset's best are used."""
     fft_bits, steps = _fft_bits(window_s), steps_of(*formulas)
     # A stored baseline holds for as long as it is learned in the same way, whatever the features.
-    learning = steps_of(*(each for each in formulas if each.operation == "learn"))
+    learning = steps_of(*(formula for formula in formulas if formula.operation == "learn"))
     window = round(window_s * RATE_HZ)
     fft_size = 1 << fft_bits
     taper = tukey(window, TAPERED_SHARE, sym=False)

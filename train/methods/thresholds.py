@@ -34,7 +34,7 @@ def within_budgets(
     detector: Detector, examples: Sequence[Example], lowest: Thresholds | None = None
 ) -> Detector:
     """The same detector, with the lowest thresholds, from `lowest` up, at which both budgets hold."""
-    scored = [(each, detector.scores(each.features)) for each in examples if each.alert.any()]
+    scored = [(example, detector.scores(example.features)) for example in examples if example.alert.any()]
     at_rest, at_a_task = (
         [pair for pair in scored if pair[0].drive.at_rest is side] for side in (True, False)
     )
@@ -56,7 +56,7 @@ def with_thresholds(detector: Detector, levels: dict[str, float], scored: Scored
 
 def _lowest_within(scored: Scored, budgets: dict[str, float], margin: float) -> dict[str, float]:
     """The curve proposes a threshold for each sensitivity, and the real policy has the last word."""
-    curve = pooled([drive_curve(each, logits_of(scores)) for each, scores in scored])
+    curve = pooled([drive_curve(example, logits_of(scores)) for example, scores in scored])
     found = {}
     for level, per_hour in budgets.items():
         step = float(np.clip(THRESHOLDS[curve.lowest_within(per_hour)], -HIGHEST_LOGIT, HIGHEST_LOGIT))
@@ -99,7 +99,7 @@ def _caution(scored: Scored) -> float:
     """The running mean of the score that only a small share of alert time reaches."""
     means = []
     for example, values in scored:
-        counted, gain = example.sighted & example.watching, example.hop_s / CAUTION_MEMORY_S
+        counted, gain = example.signal_ok & example.watching, example.hop_s / CAUTION_MEMORY_S
         means.append(
             lfilter([gain], [1, gain - 1], values[counted].clip(0, CAUTION_CAP))[example.alert[counted]]
         )

@@ -30,7 +30,7 @@ WINDOWS = (
 def evaluation_page(result: Figures, trials: Sequence[Trial], seed: int, progress: Progress) -> bytes:
     alarms, parts = tables.alarms_of(result), {}
     if "paper" in result:
-        remarks = (tag("p", each) for each in tables.paper_remarks(result))
+        remarks = (tag("p", remark) for remark in tables.paper_remarks(result))
         parts["The paper's protocol"] = join([*remarks, *map(titled, tables.paper_tables(result))])
     matrices = [(name, confusion_matrix(alarms[key]["confusion"])) for key, name in tables.CONTENDERS.items()]
     parts |= {
@@ -53,21 +53,23 @@ def evaluation_page(result: Figures, trials: Sequence[Trial], seed: int, progres
 def _timelines(outcomes: Sequence[Outcome], progress: Progress) -> Iterator[Html]:
     yield timeline.how_to_read()
     drawn = 0
-    for name, own in grouped(outcomes, data_set_of).items():
+    for name, set_outcomes in grouped(outcomes, data_set_of).items():
         yield subheading(name)
-        for outcome in sorted(own, key=lambda each: (each.example.drive.driver, each.example.drive.name)):
+        for outcome in sorted(
+            set_outcomes, key=lambda outcome: (outcome.example.drive.driver, outcome.example.drive.name)
+        ):
             drawn += 1
             progress(f"page: {drawn} of {len(outcomes)} timelines")
             yield timeline.timeline(outcome)
 
 
 def _method(result: Figures, trials: Sequence[Trial], seed: int) -> Html:
-    examples = [each.example for each in outcomes_of(trials)]
+    examples = [outcome.example for outcome in outcomes_of(trials)]
     folds = [
         (
             number,
             ", ".join(fold["drivers"]),
-            ", ".join(sorted({name for each in trial.outcomes for name in each.example.electrodes})),
+            ", ".join(sorted({name for outcome in trial.outcomes for name in outcome.example.electrodes})),
             fold["method"],
         )
         for number, (fold, trial) in enumerate(zip(tables.alarms_of(result)["folds"], trials, strict=True), 1)
@@ -79,6 +81,6 @@ def _method(result: Figures, trials: Sequence[Trial], seed: int) -> Html:
             table(("Fold", "Drivers scored", "Their electrodes", "Network"), folds),
             subheading("The model's limits"),
             tag("ul", *(tag("li", limit) for limit in card.limits_of(examples, trials, "drivers"))),
-            data_table([each.drive for each in examples]),
+            data_table([example.drive for example in examples]),
         ]
     )

@@ -35,11 +35,11 @@ def influences(trials: Sequence[Trial], seed: int) -> list[Influence]:
     if len({trial.detector.spec.features for trial in trials}) > 1:
         return []
     random = np.random.default_rng(seed)
-    tried = [(fold, each.example) for fold, trial in enumerate(trials) for each in trial.outcomes]
+    tried = [(fold, outcome.example) for fold, trial in enumerate(trials) for outcome in trial.outcomes]
     features = np.concatenate([example.features for _, example in tried])
     folds = np.concatenate([np.full(len(example.features), fold) for fold, example in tried])
-    alert = np.concatenate([example.alert & example.sighted for _, example in tried])
-    drowsy = np.concatenate([example.dozing & example.sighted for _, example in tried])
+    alert = np.concatenate([example.alert & example.signal_ok for _, example in tried])
+    drowsy = np.concatenate([example.dozing & example.signal_ok for _, example in tried])
     if not (alert.any() and drowsy.any()):
         return []
     rows = np.concatenate(
@@ -53,20 +53,23 @@ def influences(trials: Sequence[Trial], seed: int) -> list[Influence]:
         shuffled[:, column] = random.permutation(windows[:, column])
         after = _logits(trials, owners, shuffled)
         found.append(Influence(name, float(abs(after - before).mean()), auc - roc_auc_score(truth, after)))
-    return sorted(found, key=lambda each: -each.logit_change)
+    return sorted(found, key=lambda influence: -influence.logit_change)
 
 
 def influence_table(found: Sequence[Influence]) -> Html:
     if not found:
         return aside("Not measured: one class has no usable windows, or the folds chose different features.")
-    most_change, most_lost = found[0].logit_change or 1, max(abs(each.auc_lost) for each in found) or 1
+    most_change, most_lost = (
+        found[0].logit_change or 1,
+        max(abs(influence.auc_lost) for influence in found) or 1,
+    )
     rows = [
         (
-            each.feature,
-            bar(each.logit_change / most_change, f"{each.logit_change:.2f}"),
-            bar(each.auc_lost / most_lost, f"{each.auc_lost:z.3f}", OLIVE),
+            influence.feature,
+            bar(influence.logit_change / most_change, f"{influence.logit_change:.2f}"),
+            bar(influence.auc_lost / most_lost, f"{influence.auc_lost:z.3f}", OLIVE),
         )
-        for each in found
+        for influence in found
     ]
     strongest, rest = rows[:SHOWN_AT_FIRST], rows[SHOWN_AT_FIRST:]
     folded = tag("details", tag("summary", f"The other {len(rest)} features"), table(HEADINGS, rest))

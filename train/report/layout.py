@@ -80,10 +80,12 @@ def confusion_matrix(counts: Mapping[str, int]) -> Html:
 def data_table(drives: Sequence[Drive]) -> Html:
     rows = []
     for name in sorted({drive.dataset for drive in drives}):
-        own = [drive for drive in drives if drive.dataset == name]
-        hours = sum(drive.duration_s for drive in own) / 3600
-        credit = "; ".join(sorted({drive.credit for drive in own} - {""})) or NONE
-        rows.append((name, len({drive.driver for drive in own}), len(own), f"{hours:.2f}", credit))
+        set_drives = [drive for drive in drives if drive.dataset == name]
+        hours = sum(drive.duration_s for drive in set_drives) / 3600
+        credit = "; ".join(sorted({drive.credit for drive in set_drives} - {""})) or NONE
+        rows.append(
+            (name, len({drive.driver for drive in set_drives}), len(set_drives), f"{hours:.2f}", credit)
+        )
     made_by = aside(f"Made by rumblestrip {version('rumblestrip')}.")
     return join([table(("Data", "Drivers", "Recordings", "Hours", "Credit"), rows), made_by])
 

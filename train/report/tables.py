@@ -78,7 +78,7 @@ def remarks(result: Figures) -> Iterator[str]:
         yield "Every driver is scored by an int8 model that was trained without them."
     yield from _had_seen("The shipped model", alarms["release"]["had_seen"])
     if woven := [
-        name for name, own in alarms["unseen_drivers"]["data_sets"].items() if own["woven_closures"]
+        name for name, data_set in alarms["unseen_drivers"]["data_sets"].items() if data_set["woven_closures"]
     ]:
         yield f"Closures in {', '.join(woven)} are {WOVEN}."
     yield HOW_TO_READ
@@ -106,14 +106,16 @@ def scorecard_tables(card: Figures) -> list[Table]:
         (
             SETTINGS[setting],
             name,
-            f"{own['of']:.1f}",
-            _rate(own["pooled"]),
-            _between(own["interval"], _rate),
-            _rate(own["mean_over_people"]),
-            f"{own['people_with_any']} of {own['people']}",
+            f"{figures['of']:.1f}",
+            _rate(figures["pooled"]),
+            _between(figures["interval"], _rate),
+            _rate(figures["mean_over_people"]),
+            f"{figures['people_with_any']} of {figures['people']}",
         )
         for setting, row in card["false_alarms"].items()
-        for name, own in (row["data_sets"] | ({"(pooled)": row} if len(row["data_sets"]) > 1 else {})).items()
+        for name, figures in (
+            row["data_sets"] | ({"(pooled)": row} if len(row["data_sets"]) > 1 else {})
+        ).items()
     ]
     caught: list[tuple[str, ...]] = []
     for name, row in card["caught"].items():
@@ -122,15 +124,15 @@ def scorecard_tables(card: Figures) -> list[Table]:
             (
                 CATCHES.get(name, f"{name} sleep"),
                 who,
-                str(own["people"]),
-                _share(own["pooled"]),
-                _between(own["interval"], _share),
-                _share(own["mean_over_people"]),
-                _share(own["mean_over_labs"]),
-                f"{own['median_delay_s']:.1f} s" if "median_delay_s" in own else NONE,
+                str(figures["people"]),
+                _share(figures["pooled"]),
+                _between(figures["interval"], _share),
+                _share(figures["mean_over_people"]),
+                _share(figures["mean_over_labs"]),
+                f"{figures['median_delay_s']:.1f} s" if "median_delay_s" in figures else NONE,
             )
-            for who, own in {CONTENDERS["unseen_drivers"]: row, **others}.items()
-            if own
+            for who, figures in {CONTENDERS["unseen_drivers"]: row, **others}.items()
+            if figures
         ]
     return [
         Table(
@@ -151,16 +153,18 @@ def scorecard_tables(card: Figures) -> list[Table]:
 def comparison_tables(contenders: Mapping[str, Figures], heading: str) -> list[Table]:
     """`contenders` holds each one's figures by data set. There is a table for each set, and one for sleep."""
     tables, sleep, groups = [], [], next(iter(contenders.values()))
-    stages = list(dict.fromkeys(stage for own in groups.values() for stage in own["sleep_in_alarm"]))
+    stages = list(
+        dict.fromkeys(stage for data_set in groups.values() for stage in data_set["sleep_in_alarm"])
+    )
     stages.sort(key=["W", *SLEEP_STAGES].index)
     for name, first in groups.items():
         if first["episodes"] or first["alert_hours"]:
-            rows = [(label, *_alarm_cells(own[name])) for label, own in contenders.items()]
+            rows = [(label, *_alarm_cells(data_sets[name])) for label, data_sets in contenders.items()]
             tables.append(Table(f"{name}: {_basis(first)}", (heading, *ALARM_HEADINGS), rows))
         if first["sleep_in_alarm"]:
             sleep += [
-                (name, label, *(_in_alarm(own[name], stage) for stage in stages))
-                for label, own in contenders.items()
+                (name, label, *(_in_alarm(data_sets[name], stage) for stage in stages))
+                for label, data_sets in contenders.items()
             ]
     title = "Sleep: % of each stage's time in alarm (mean over people)"
     return [*tables, Table(title, ("Data", heading, *stages), sleep)] if sleep else tables
@@ -168,10 +172,10 @@ def comparison_tables(contenders: Mapping[str, Figures], heading: str) -> list[T
 
 def sensitivity_table(sensitivities: Figures, source: str) -> Table:
     rows = [
-        (name, level, *_brief_cells(own), _share(own["caution_alert_share"]))
+        (name, level, *_brief_cells(data_set), _share(data_set["caution_alert_share"]))
         for name in sensitivities["normal"]["data_sets"]
         for level, figures in sensitivities.items()
-        if (own := figures["data_sets"][name])["episodes"] or own["alert_hours"]
+        if (data_set := figures["data_sets"][name])["episodes"] or data_set["alert_hours"]
     ]
     headings = ("Data", "Level", "Caught", "False alarms/h", "Delay", "Caution")
     return Table(f"Each sensitivity: {source}. Caution is a share of alert time", headings, rows)
@@ -179,16 +183,16 @@ def sensitivity_table(sensitivities: Figures, source: str) -> Table:
 
 def driver_table(result: Figures) -> Table:
     rows = [
-        (name, f"{own['alert_hours']:.2f}", *_brief_cells(own), _share(own["blind_share"]))
-        for name, own in alarms_of(result)["unseen_drivers"]["drivers"].items()
+        (name, f"{driver['alert_hours']:.2f}", *_brief_cells(driver), _share(driver["blind_share"]))
+        for name, driver in alarms_of(result)["unseen_drivers"]["drivers"].items()
     ]
     return Table("Each driver", ("Driver", "Alert hours", "Caught", "False alarms/h", "Delay", "Blind"), rows)
 
 
 def window_table(title: str, sides: Mapping[str, Figures]) -> Table:
-    rows = [(name, *(_number(own[name.lower()]) for own in sides.values())) for name in WINDOW_FIGURES]
+    rows = [(name, *(_number(side[name.lower()]) for side in sides.values())) for name in WINDOW_FIGURES]
     rows += [
-        (name.upper(), *(str(own["confusion"][name]) for own in sides.values()))
+        (name.upper(), *(str(side["confusion"][name]) for side in sides.values()))
         for name in ("tp", "fn", "fp", "tn")
     ]
     return Table(title, ("", *sides), rows)
@@ -200,11 +204,11 @@ def teacher_table(figures: Figures) -> Table:
 
 
 def paper_remarks(result: Figures) -> list[str]:
-    claim, own, unseen = result["claim"], result["paper_protocol"], result["unseen_drivers"]
+    claim, published, unseen = result["claim"], result["paper_protocol"], result["unseen_drivers"]
     return [
         f"{result['recipe']}: {result['paper']}. A reimplementation on other data, not a reproduction.",
         f"The paper claims {percent(claim['accuracy'])} ({claim['setting']}). Its protocol: "
-        f"{own['protocol']}. Here that gives {percent(own['accuracy'])}, and unseen drivers give "
+        f"{published['protocol']}. Here that gives {percent(published['accuracy'])}, and unseen drivers give "
         f"{percent(unseen['accuracy'])}, on {result['windows']} windows of "
         f"{', '.join(result['electrodes'])}; chance is 50 %.",
         *result["notes"],
@@ -216,19 +220,19 @@ def paper_tables(result: Figures) -> Iterator[Table]:
     sides = {label: result[key] for key, label in PROTOCOLS.items()}
     yield window_table(f"{result['setting']}, {result['window_s']:g} s", sides)
     rows: list[tuple[str, ...]] = [
-        (driver, *(percent(own["per_driver"].get(driver, {}).get("accuracy")) for own in sides.values()))
+        (driver, *(percent(side["per_driver"].get(driver, {}).get("accuracy")) for side in sides.values()))
         for driver in result["unseen_drivers"]["per_driver"]
     ]
     yield Table("Accuracy by driver", ("Driver", *sides), rows)
-    for topic, own in groupby(result["comparisons"], key=lambda row: row["topic"]):
+    for topic, comparisons in groupby(result["comparisons"], key=lambda row: row["topic"]):
         rows = [
             (row["setting"], f"{row['window_s']:g} s", *(percent(row[key]["accuracy"]) for key in PROTOCOLS))
-            for row in own
+            for row in comparisons
         ]
         yield Table(f"Accuracy by {topic}", ("Setting", "Window", *sides), rows)
     for name, finding in result["findings"].items():  # one number for each name, or a curve's parameters
-        fits = {key: own if isinstance(own, dict) else {"value": own} for key, own in finding.items()}
-        rows = [(PROTOCOLS.get(key, key), *map(_number, own.values())) for key, own in fits.items()]
+        fits = {key: fit if isinstance(fit, dict) else {"value": fit} for key, fit in finding.items()}
+        rows = [(PROTOCOLS.get(key, key), *map(_number, fit.values())) for key, fit in fits.items()]
         yield Table(name.replace("_", " ").capitalize(), ("", *next(iter(fits.values()))), rows)
     if "teacher" in alarms_of(result):
         yield teacher_table(alarms_of(result))
@@ -280,15 +284,15 @@ def _basis(figures: Figures) -> str:
 def _curve_table(contenders: Mapping[str, Figures]) -> Table:
     rows, budgets = [], []
     for name in next(iter(contenders.values())):
-        for label, own in contenders.items():
-            if curve := own[name]["curve"]:
+        for label, data_sets in contenders.items():
+            if curve := data_sets[name]["curve"]:
                 points = curve["caught_at"]
                 budgets = [f"At {point['false_alarms_per_hour']:g}/h" for point in points]
                 rows.append(
                     (
                         name,
                         label,
-                        *(_with_mean(each["caught_share"], each["mean_over_drivers"]) for each in points),
+                        *(_with_mean(point["caught_share"], point["mean_over_drivers"]) for point in points),
                     )
                 )
     return Table("% caught at equal false alarms (mean over drivers)", ("Data", "Detector", *budgets), rows)

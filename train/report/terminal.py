@@ -58,7 +58,7 @@ def print_card(card: Figures, folder: Path) -> None:
         if cards := card.get("scorecards"):
             shown += [table for table in tables.scorecard_tables(cards["normal"]) if table.rows]
         shown += tables.comparison_tables(
-            {name: own["data_sets"] for name, own in levels.items()}, "Sensitivity"
+            {name: figures["data_sets"] for name, figures in levels.items()}, "Sensitivity"
         )
     if "teacher" in recipe:
         shown.append(tables.teacher_table(recipe))

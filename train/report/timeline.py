@@ -48,10 +48,12 @@ def timeline(outcome: Outcome) -> Html:
     for block in drive.blocks(example.electrodes):
         sketch.add(block)
     scores = Columns(np.fmax, 1, example.hop_s)
-    scores.add(example.times_s.astype(float), np.where(example.sighted, expit(outcome.logits), np.nan)[None])
+    scores.add(
+        example.times_s.astype(float), np.where(example.signal_ok, expit(outcome.logits), np.nan)[None]
+    )
     alarm = in_state(states, *ALARMS)
     episodes = {
-        name: [(each.t, each.t) for each in example.episodes if alarm[each.hops].any() == caught]
+        name: [(episode.t, episode.t) for episode in example.episodes if alarm[episode.hops].any() == caught]
         for name, caught in (("missed", False), ("caught", True))
     }
 
@@ -63,7 +65,7 @@ def timeline(outcome: Outcome) -> Html:
         return chart.bands(name, spans, COLOURS)
 
     heard = {
-        "blind": ~(example.sighted & example.watching),
+        "blind": ~(example.signal_ok & example.watching),
         "caution": in_state(states, State.CAUTION),
         "alarm": alarm & ~example.alert,
         "false alarm": alarm & example.alert,

@@ -28,8 +28,8 @@ def trade_off(result: Figures) -> Html:
     groups = [(name, {key: result[key]["data_sets"][name] for key in CONTENDERS}) for name in names]
     if len(names) > 1:
         groups.append(("All data, pooled", {key: result[key]["pooled"] for key in CONTENDERS}))
-    drawn = [_panel(name, own) for name, own in groups if own["unseen_drivers"]["curve"]]
-    undrawn = [name for name, own in groups if not own["unseen_drivers"]["curve"]]
+    drawn = [_panel(name, contenders) for name, contenders in groups if contenders["unseen_drivers"]["curve"]]
+    undrawn = [name for name, contenders in groups if not contenders["unseen_drivers"]["curve"]]
     lacking = f" A curve needs both episodes and alert time, so there is none for {', '.join(undrawn)}."
     return join(
         [

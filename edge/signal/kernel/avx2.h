@@ -102,11 +102,11 @@ RS_AVX2 void avx2_convolve(const rs_plan *plan, const rs_schedule *schedule, con
     __m256i highs[4] = {{0}}, lows[4] = {{0}};
     for (ptrdiff_t i = 0; i < count; i += 16) {
 #pragma GCC unroll 4
-        for (int32_t each = 0; each < 4; each++) {
-            const ptrdiff_t at = schedule->arrived[first + each] + i;
-            const __m256i taps = load(plan->polyphase + schedule->phase[first + each] * count + i);
-            highs[each] = add(highs[each], _mm256_madd_epi16(taps, load(high + at)));
-            lows[each] = add(lows[each], _mm256_madd_epi16(taps, load(low + at)));
+        for (int32_t output = 0; output < 4; output++) {
+            const ptrdiff_t at = schedule->arrived[first + output] + i;
+            const __m256i taps = load(plan->polyphase + schedule->phase[first + output] * count + i);
+            highs[output] = add(highs[output], _mm256_madd_epi16(taps, load(high + at)));
+            lows[output] = add(lows[output], _mm256_madd_epi16(taps, load(low + at)));
         }
     }
     const __m128i low_sums = _mm_add_epi32(totals(lows), _mm_set1_epi32(1 << (RS_TAP_BITS - 1)));

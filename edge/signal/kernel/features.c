@@ -8,7 +8,7 @@
 #define LARGEST_VALUE ((INT32_C(1) << 30) - 1)
 #define Q8 65536        /* a step of rs_log2, in Q24 */
 #define ENERGY_SHIFT 22 /* leaves 38 bits, so that 24 more fit before a share's division */
-#define OWN (INT32_C(1) << 24) /* added to an address among the numbers, if it is an electrode's own */
+#define ELECTRODE_BASE (INT32_C(1) << 24) /* added to an address that is in an electrode's values */
 #define LANES 8
 
 typedef enum {
@@ -60,15 +60,14 @@ static inline int32_t power_of_two(int32_t value)
     return octave > 5 ? LARGEST_VALUE : (mantissa << 14) >> rs_min(31, 5 - octave);
 }
 
-static inline int32_t *own_values(const rs_frontend *frontend, int32_t electrode)
+static inline int32_t *values_of(const rs_frontend *frontend, int32_t electrode)
 {
     return frontend->values + frontend->plan->shared_words + electrode * frontend->plan->electrode_words;
 }
 
-/* `own` is an electrode's values. */
-static inline int32_t fetch(const int32_t *shared, const int32_t *own, int32_t address)
+static inline int32_t fetch(const int32_t *shared, const int32_t *electrode, int32_t address)
 {
-    return address < OWN ? shared[address] : own[address - OWN];
+    return address < ELECTRODE_BASE ? shared[address] : electrode[address - ELECTRODE_BASE];
 }
 
 RS_INLINED void bands(const rs_plan *plan, const rs_spectrum *spectrum, const int32_t *bins,
@@ -95,7 +94,7 @@ static inline void shares(const rs_electrode *electrode, const int32_t *numbers,
 
 #define EACH_GOOD_ELECTRODE(a, address)                                                                      \
     for (int32_t e = 0; e < frontend->electrode_count; e++)                                                  \
-        if (a = own_values(frontend, e) + (address), frontend->electrodes[e].contact == RS_GOOD)
+        if (a = values_of(frontend, e) + (address), frontend->electrodes[e].contact == RS_GOOD)
 
 RS_INLINED void pool(const rs_frontend *frontend, const int32_t *step, int32_t good, int32_t *restrict out,
                      ptrdiff_t width)
@@ -165,13 +164,13 @@ RS_INLINED void run(rs_frontend *frontend, const int32_t *step, int32_t e, int32
     case LOG: EACH_VALUE out[i] = (rs_log2(plan, (uint64_t)rs_max(a[i], 1)) - 24 * 256) * Q8; break;
     case EXP: EACH_LANE(power_of_two(a[i])); break;
     case TAKE:
-        if (step[PER_ELECTRODE]) EACH_VALUE out[i] = fetch(shared, own_values(frontend, e), numbers[i]);
+        if (step[PER_ELECTRODE]) EACH_VALUE out[i] = fetch(shared, values_of(frontend, e), numbers[i]);
         else EACH_VALUE out[i] = shared[numbers[i]];
         break;
     case PICK: { /* its numbers are the width of `a`, then the addresses to pick from */
         ptrdiff_t peak = 0;
         for (ptrdiff_t j = 1; j < numbers[0]; j++) peak = a[j] > a[peak] ? j : peak;
-        EACH_VALUE out[i] = fetch(shared, own_values(frontend, e), numbers[1 + i * numbers[0] + peak]);
+        EACH_VALUE out[i] = fetch(shared, values_of(frontend, e), numbers[1 + i * numbers[0] + peak]);
         break;
     }
     case MEAN_OVER: OVER_RANGES(int64_t, 0, so_far + a[j], mean_of(so_far, end - start)) break;
@@ -210,13 +209,13 @@ static void preset(rs_frontend *frontend, const int32_t *step, const int32_t *nu
     const size_t size = (size_t)step[WIDTH] * sizeof *numbers;
     if (!step[PER_ELECTRODE]) memcpy(frontend->values + step[OUT], numbers, size);
     for (int32_t e = 0; step[PER_ELECTRODE] && e < frontend->electrode_count; e++)
-        memcpy(own_values(frontend, e) + step[OUT], numbers, size);
+        memcpy(values_of(frontend, e) + step[OUT], numbers, size);
 }
 
 void rs_start_features(rs_frontend *frontend)
 {
     const rs_plan *plan = frontend->plan;
-    const ptrdiff_t words = own_values(frontend, frontend->electrode_count) - frontend->values;
+    const ptrdiff_t words = values_of(frontend, frontend->electrode_count) - frontend->values;
     memset(frontend->values, 0, (size_t)words * sizeof(int32_t));
     EACH_STEP(step, plan, 1, plan->program[0]) preset(frontend, step, step + NUMBERS);
     EACH_STEP(step, plan, plan->program[0], plan->program_length)
@@ -233,9 +232,9 @@ void rs_restart_features(rs_frontend *frontend)
 RS_VECTORISED static void run_for_each_electrode(rs_frontend *frontend, const int32_t *step)
 {
     for (int32_t e = 0; e < frontend->electrode_count; e++) {
-        int32_t *const own = own_values(frontend, e);
-        run(frontend, step, e, frontend->electrodes[e].contact == RS_GOOD, own + step[OUT], own + step[A],
-            own + step[B]);
+        int32_t *const values = values_of(frontend, e);
+        const bool good = frontend->electrodes[e].contact == RS_GOOD;
+        run(frontend, step, e, good, values + step[OUT], values + step[A], values + step[B]);
     }
 }
 

@@ -63,15 +63,15 @@ static inline void convolve(const rs_plan *plan, const rs_schedule *schedule, co
                             const int16_t *low, int32_t first, int32_t *out)
 {
     const int32_t half = plan->taps / 2 & ~7; /* it is a multiple of 8; said so that no tail loop is made */
-    for (int32_t each = first; each < first + GROUP; each++) {
-        const int16_t *const taps = plan->polyphase + schedule->phase[each] * 2 * half;
-        const ptrdiff_t at = schedule->arrived[each];
+    for (int32_t output = first; output < first + GROUP; output++) {
+        const int16_t *const taps = plan->polyphase + schedule->phase[output] * 2 * half;
+        const ptrdiff_t at = schedule->arrived[output];
         int32_t high_sum = 0, low_sum = 1 << (RS_TAP_BITS - 1);
         for (ptrdiff_t i = 0, j = half; i < half; i++, j++) { /* in pairs, which NEON adds as it multiplies */
             high_sum += taps[i] * high[at + i] + taps[j] * high[at + j];
             low_sum += taps[i] * low[at + i] + taps[j] * low[at + j];
         }
-        out[each] = (high_sum + (low_sum >> RS_LOW_BITS)) >> (RS_TAP_BITS - RS_LOW_BITS);
+        out[output] = (high_sum + (low_sum >> RS_LOW_BITS)) >> (RS_TAP_BITS - RS_LOW_BITS);
     }
 }
 

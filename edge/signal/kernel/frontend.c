@@ -48,7 +48,7 @@ static void checkpoint(rs_frontend *frontend)
     if (frontend->checkpoint_age < 0) { /* the first hop: by now a saved baseline has been put back */
         for (int32_t i = 0; i < RS_CHECKPOINTS; i++) memcpy(checkpoints + i * length, frontend->values, size);
         frontend->checkpoint_age = 0;
-    } else if (frontend->sighted && ++frontend->checkpoint_age == CHECKPOINT_HOPS) {
+    } else if (frontend->signal_ok && ++frontend->checkpoint_age == CHECKPOINT_HOPS) {
         memmove(checkpoints + length, checkpoints, (RS_CHECKPOINTS - 1) * size);
         memcpy(checkpoints, frontend->values, size);
         frontend->checkpoint_age = 0;
@@ -100,7 +100,7 @@ static void finish_hop(rs_frontend *frontend, rs_stopwatch *stopwatch)
     frontend->age = rs_min(frontend->age + 1, hops + 1); /* one more, for the low-pass filter to fill */
     frontend->newest = (frontend->newest + 1) % hops;
     checkpoint(frontend);
-    frontend->sighted = frontend->sign_only = false;
+    frontend->signal_ok = frontend->sign_only = false;
     for (int32_t a = 0; frontend->has_acceleration && a < RS_AXES; a++)
         rs_take_in_axis(plan, &frontend->axes[a], &schedule, frontend->scratch, &frontend->axis_spectrum);
     for (int32_t i = 0; i < frontend->electrode_count; i++) {
@@ -110,7 +110,7 @@ static void finish_hop(rs_frontend *frontend, rs_stopwatch *stopwatch)
         lap(stopwatch, RS_SPECTRUM);
         electrode->contact = frontend->age > hops ? judge(frontend, electrode) : RS_SETTLING;
         electrode->sign_only &= electrode->contact == RS_GOOD;
-        frontend->sighted |= electrode->contact == RS_GOOD;
+        frontend->signal_ok |= electrode->contact == RS_GOOD;
         frontend->sign_only |= electrode->sign_only;
         lap(stopwatch, RS_GATE);
     }
@@ -183,7 +183,7 @@ void rs_restart(rs_frontend *frontend)
     }
     rs_restart_lids(&frontend->lids);
     frontend->slack = frontend->age = 0;
-    frontend->sighted = false;
+    frontend->signal_ok = false;
     begin_hop(frontend);
 }
 

@@ -168,9 +168,9 @@ typedef struct {
     int32_t *values;
     int32_t *checkpoints, checkpoint_age; /* earlier baselines, the newest first */
 
-    /* The last hop's result. The features mean nothing unless `sighted`. */
+    /* The last hop's result. The features mean nothing unless `signal_ok`. */
     int8_t *features;
-    bool sighted, sign_only;
+    bool signal_ok, sign_only;
 } rs_frontend;
 
 /* The caller owns the memory: `count` electrodes (1 to 1,024), and the words and half words that

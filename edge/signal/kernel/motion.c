@@ -60,16 +60,16 @@ void rs_take_in_axis(const rs_plan *plan, rs_axis *axis, const rs_schedule *sche
 RS_VECTORISED bool rs_is_shaken(const rs_plan *plan, rs_coupling *coupling, const rs_axis *axes,
                                 const rs_spectrum *spectrum)
 {
-    rs_alpha_bins own;
+    rs_alpha_bins eeg;
     int64_t energy = 0, usual = 0;
-    read_bins(plan, spectrum, EEG_SHIFT, &own);
+    read_bins(plan, spectrum, EEG_SHIFT, &eeg);
     for (int32_t i = 0; i < RS_ALPHA_BINS; i++) {
-        energy += power_of(&own, i);
+        energy += power_of(&eeg, i);
         usual += coupling->powers[i] + USUAL_POWER;
     }
     const int32_t bits = 4 * energy < usual ? STALE_BITS : MEMORY_BITS;
     for (int32_t i = 0; i < RS_ALPHA_BINS; i++)
-        coupling->powers[i] = remember(coupling->powers[i], power_of(&own, i) - USUAL_POWER, bits);
+        coupling->powers[i] = remember(coupling->powers[i], power_of(&eeg, i) - USUAL_POWER, bits);
     coupling->shaken_hops = rs_max(0, coupling->shaken_hops - 1);
     for (int32_t a = 0; a < RS_AXES; a++) {
         const rs_alpha_bins *const bins = &axes[a].bins;
@@ -77,8 +77,8 @@ RS_VECTORISED bool rs_is_shaken(const rs_plan *plan, rs_coupling *coupling, cons
         int32_t *const powers = coupling->axis_powers[a];
         for (int32_t i = 0; i < RS_ALPHA_BINS; i++) {
             powers[i] = remember(powers[i], power_of(bins, i), bits);
-            cross->re[i] = remember(cross->re[i], own.re[i] * bins->re[i] + own.im[i] * bins->im[i], bits);
-            cross->im[i] = remember(cross->im[i], own.im[i] * bins->re[i] - own.re[i] * bins->im[i], bits);
+            cross->re[i] = remember(cross->re[i], eeg.re[i] * bins->re[i] + eeg.im[i] * bins->im[i], bits);
+            cross->im[i] = remember(cross->im[i], eeg.im[i] * bins->re[i] - eeg.re[i] * bins->im[i], bits);
         }
         if (!axes[a].moving_hops) continue;
         int64_t now = 0, common = 0, possible = 0, squares = 0;

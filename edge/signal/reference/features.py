@@ -50,11 +50,11 @@ class Features:
             self._spec.steps, self._spec.program.shapes, self._values, strict=True
         ):
             inputs = [self._values[position] for position in step.inputs]
-            sighted = np.array(good if shape.per_electrode else [any(good)])[:, None]
+            signal_ok = np.array(good if shape.per_electrode else [any(good)])[:, None]
             match step:
                 case "bands" | "shares" | "sign_only", _, _:
                     result = np.array(
-                        [self._measure(step, *each) for each in zip(spectra, signs, strict=True)]
+                        [self._measure(step, *electrode) for electrode in zip(spectra, signs, strict=True)]
                     )
                 case "lids", _, _:
                     result = np.array(lids)
@@ -63,7 +63,7 @@ class Features:
                         REDUCTIONS[name[5:]](inputs[0][np.array(good)], 0) if any(good) else np.array(blind)
                     )
                 case "recent" | "trend" as name, _, (gain, *start):
-                    target = np.where(sighted, inputs[0], start if name == "recent" else values)
+                    target = np.where(signal_ok, inputs[0], start if name == "recent" else values)
                     result = _approach(values, target, gain)
                 case "baseline", _, (start_weight, *_):
                     if any(good) and inputs and not self.baseline[-1]:
@@ -75,11 +75,11 @@ class Features:
                     continue
                 case "emit", _, (shift,):
                     steps = (inputs[0] + (1 << shift >> 1) >> shift).clip(-128, 127)
-                    features += (steps * sighted if shape.per_electrode else steps).ravel().tolist()
+                    features += (steps * signal_ok if shape.per_electrode else steps).ravel().tolist()
                     continue
                 case _:
                     result = self._compute(
-                        step, *(each.repeat(len(values) // len(each), 0) for each in inputs)
+                        step, *(operand.repeat(len(values) // len(operand), 0) for operand in inputs)
                     )
             values[:] = result.clip(-LARGEST_VALUE, LARGEST_VALUE)
         return features

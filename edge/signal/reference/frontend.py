@@ -128,15 +128,22 @@ class Reference:
         for electrode, row in zip(self._electrodes, samples, strict=True):
             electrode.take_in(row, self._slack)
             electrode.contact = self._judge(electrode, has_acceleration) if settled else Contact.SETTLING
-        compared = [each for each in self._electrodes if each.contact in (Contact.GOOD, Contact.NO_HEAD)]
-        self._cross_channel = compare_electrodes([(each.head, each.spectrum) for each in compared])
+        compared = [
+            electrode
+            for electrode in self._electrodes
+            if electrode.contact in (Contact.GOOD, Contact.NO_HEAD)
+        ]
+        self._cross_channel = compare_electrodes(
+            [(electrode.head, electrode.spectrum) for electrode in compared]
+        )
 
-        contacts = [each.contact for each in self._electrodes]
+        contacts = [electrode.contact for electrode in self._electrodes]
         good = [contact is Contact.GOOD for contact in contacts]
         sign_only = [
-            each.contact is Contact.GOOD and gate.is_sign_only(each.tallies) for each in self._electrodes
+            electrode.contact is Contact.GOOD and gate.is_sign_only(electrode.tallies)
+            for electrode in self._electrodes
         ]
-        spectra = [each.spectrum for each in self._electrodes]
+        spectra = [electrode.spectrum for electrode in self._electrodes]
         features = self._features.update(spectra, good, sign_only, self._lids.update(frontal))
         return np.array([*features, any(good), any(sign_only), *contacts], np.int8).tobytes()
 

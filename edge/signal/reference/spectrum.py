@@ -64,10 +64,10 @@ def real_fft(plan: Plan, values: Integers) -> tuple[Integers, Integers]:
         re, im = np.empty_like(re), np.empty_like(im)
         re[0::2], im[0::2] = first_re + second_re, first_im + second_im
         re[1::2], im[1::2] = rotate(first_re - second_re, first_im - second_im, cosines, sines)
-    own, mirrored = plan.bit_reversed, np.roll(plan.bit_reversed[::-1], 1)
+    direct, mirrored = plan.bit_reversed, np.roll(plan.bit_reversed[::-1], 1)
     twiddles = np.array(plan.spec.cosines), np.array(plan.spec.sines)
-    odd_re, odd_im = rotate(im[own] + im[mirrored], re[mirrored] - re[own], *twiddles)
-    return re[own] + re[mirrored] + odd_re, im[own] - im[mirrored] + odd_im
+    odd_re, odd_im = rotate(im[direct] + im[mirrored], re[mirrored] - re[direct], *twiddles)
+    return re[direct] + re[mirrored] + odd_re, im[direct] - im[mirrored] + odd_im
 
 
 def rotate(

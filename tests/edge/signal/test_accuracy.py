@@ -125,7 +125,7 @@ def test_every_phase_of_the_resampler_has_unit_gain(spec, rate_hz):
 def test_features_do_not_depend_on_gain(hops_of):
     eeg = np.random.default_rng(0).normal(0, 2, 5000).cumsum()
     quiet, loud = hops_of(eeg), hops_of(5 * eeg)
-    assert quiet.sighted[8:].all() and loud.sighted[8:].all()
+    assert quiet.signal_ok[8:].all() and loud.signal_ok[8:].all()
     assert abs(quiet.features.astype(int) - loud.features).max() <= 1
 
 

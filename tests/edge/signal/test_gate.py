@@ -93,7 +93,7 @@ def test_real_good_eeg_is_good_on_every_electrode(shared, hops_of, file, electro
 
 def test_real_filler_is_recognised_without_its_validity_column(shared, hops_of):
     rows = np.loadtxt(shared / "formats/unicorn-lossy.csv", delimiter=",", skiprows=1, usecols=range(8))
-    assert not hops_of(rows.T).sighted.any()
+    assert not hops_of(rows.T).signal_ok.any()
 
 
 SIGNS = np.sign(EEG - np.convolve(EEG, np.ones(125) / 125, "same"))

@@ -48,8 +48,8 @@ def test_a_muses_real_open_input_is_no_head(shared, hops_of):
 
 def test_one_over_f_noise_is_no_head_only_if_the_electrodes_share_none_of_it(hops_of):
     noise = drive("unworn", 250, 3, 0)
-    assert not hops_of(noise).sighted[-20:].any()
-    assert hops_of(noise[:2] + noise[2]).sighted[8:].all()
+    assert not hops_of(noise).signal_ok[-20:].any()
+    assert hops_of(noise[:2] + noise[2]).signal_ok[8:].all()
 
 
 @pytest.mark.parametrize("seconds", [0.37, 3, 9, 9.13, 25])

@@ -77,9 +77,9 @@ def test_while_blind_a_recent_mean_fades_and_a_trend_and_the_baseline_wait(kerne
     baseline = Baseline([0], [0], start_weight=1, settled_weight=99, settled_gain=0, first=whole(1))
     shown = join(whole(2).recent(ONE // 2), whole(2).trend(ONE // 2), baseline.means)
     formulas = shown.emit(), baseline.learn(whole(2), constant(1))
-    sighted = last_features(kernel, *formulas)
+    signal_ok = last_features(kernel, *formulas)
     blind = last_features(kernel, *formulas, signal=np.hstack([NOISE, np.full_like(NOISE, np.nan)]))
-    assert sighted == [64, 64, 62]  # 16 hops in: the mean of one 1 and fifteen 2s
+    assert signal_ok == [64, 64, 62]  # 16 hops in: the mean of one 1 and fifteen 2s
     assert blind[:2] == [0, 64]
     assert 62 <= blind[2] < 64
 

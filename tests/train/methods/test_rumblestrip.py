@@ -135,7 +135,7 @@ def test_copies_differ_in_amplifier_hold_bursts_and_keep_their_labels_in_place(d
     labels = [label for each in prepared.copies for label in each.drive.labels if label.kind == "microsleep"]
     assert min(label.end_s - label.start_s for label in labels) < 3
     closures = [(copy, episode.hops) for copy in prepared.copies for episode in copy.episodes]
-    rises = [copy.features[hops, rise] for copy, hops in closures if copy.sighted[hops].all()]
+    rises = [copy.features[hops, rise] for copy, hops in closures if copy.signal_ok[hops].all()]
     assert rises and all(each[8:].max() > each[0] + 16 for each in rises)
 
 

@@ -12,7 +12,7 @@ from train.export.c.tables import Tables, plan_pointers
 from train.export.c.target import Target
 
 LOST = -(2**31)
-UNSIGHTED_STEP = -128
+BLIND_STEP = -128
 FNV_PRIME = 16_777_619
 
 NUMBERS_TYPE = """\
@@ -111,7 +111,7 @@ def _expected(samples: Numbers, target: Target) -> tuple[list[list[int]], list[i
     flags_at = len(target.model.spec.features)
     outputs = outputs_of(target.model.network, [record[:flags_at] for record in records])
     pairs = zip(outputs, records, strict=True)
-    return records, [output if record[flags_at] else UNSIGHTED_STEP for output, record in pairs]
+    return records, [output if record[flags_at] else BLIND_STEP for output, record in pairs]
 
 
 def _checksum(runs: Fields) -> int:

@@ -102,7 +102,7 @@ def device_cases(example: Example) -> Cases:
         return np.convolve(np.append(mask, False), np.ones(length))[: len(mask)] >= length
 
     drowsy = filled(example.drowsy)
-    hops = np.flatnonzero((filled(example.alert) | drowsy) & example.sighted & example.watching)
+    hops = np.flatnonzero((filled(example.alert) | drowsy) & example.signal_ok & example.watching)
     return Cases.of_drive(
         example.drive, example.electrodes, example.features[hops].astype(float), drowsy[hops]
     )
@@ -110,15 +110,18 @@ def device_cases(example: Example) -> Cases:
 
 def deploy(network: Perceptron, examples: Sequence[Example], description: str) -> Detector:
     """A score of a half stays the method's own boundary. Thresholds are set for alarms, as ours are."""
-    seen = np.concatenate([each.features[each.sighted] for each in examples])
-    top = max(network.logits(each.features[each.alert & each.sighted]).max(initial=0) for each in examples)
+    seen = np.concatenate([example.features[example.signal_ok] for example in examples])
+    top = max(
+        network.logits(example.features[example.alert & example.signal_ok]).max(initial=0)
+        for example in examples
+    )
     *hidden, (weights, bias) = network.layers
     gain = HIGHEST_ALERT_LOGIT / max(top, HIGHEST_ALERT_LOGIT)
     network = Perceptron((*hidden, (weights * gain, bias * gain)))
     flatbuffer = to_flatbuffer(quantised(network, seen[:: 1 + len(seen) // MOST_RANGING_HOPS]))
     detector = Detector(examples[0].spec, flatbuffer, Thresholds(0, 0, 0, 0), description, network.logits)
 
-    scores = [detector.scores(each.features) for each in examples]
+    scores = [detector.scores(example.features) for example in examples]
     curve = pooled(list(map(drive_curve, examples, map(logits_of, scores))))
     levels = np.array([choose_threshold(curve, FALSE_ALARMS_PER_HOUR[name]) for name in SENSITIVITIES])
     ordered = map(score_below, np.sort(levels.clip(-HIGHEST_LOGIT, HIGHEST_LOGIT))[::-1])

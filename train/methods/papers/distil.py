@@ -64,7 +64,7 @@ class OwnFeatures(Published[Drive]):
         )
         held_out = [example for example in examples if example.drive.driver not in teacher_drivers]
         teacher = self.classifier(training)
-        hops = np.concatenate([example.features[example.sighted] for example in examples])
+        hops = np.concatenate([example.features[example.signal_ok] for example in examples])
         queries = _queries(hops, training.cases.features, seed)
         student = imitate(queries, teacher.score(queries), LARGE_STUDENT, LARGE_STUDENT_STEPS, seed)
 
@@ -115,7 +115,7 @@ class Distilled(Published[TransferSet]):
         starts_s, kinds = np.concatenate(groups), np.repeat([0, 1, 2], list(map(len, groups)))
         features, usable = measure_drive(self.recipe, drive, self.electrodes, {window_s: starts_s})[window_s]
         hops = np.searchsorted(as_recorded.times_s, starts_s[usable] + window_s, side="right") - 1
-        seen = np.isin(hops, np.flatnonzero(as_recorded.sighted))
+        seen = np.isin(hops, np.flatnonzero(as_recorded.signal_ok))
         kinds = kinds[usable][seen]
         cases = Cases.of_drive(drive, self.electrodes, features[seen], kinds == 1)
         cases = cases.narrowed(self._headline.electrodes) if seen.any() else cases

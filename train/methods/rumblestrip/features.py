@@ -51,7 +51,7 @@ def design_spec(electrodes: Sequence[str] | None = None, window_s: float = WINDO
     over_1_s, over_3_s, over_10_s, over_30_s = (change.recent(gain_of(span_s)) for span_s in (1, 3, 10, 30))
 
     usual_peak = _alpha_over_flanks(baseline.means)
-    rises = [_alpha_over_flanks(each) for each in (change, over_1_s, over_3_s)]
+    rises = [_alpha_over_flanks(smoothed) for smoothed in (change, over_1_s, over_3_s)]
     alpha_rise = join(*(rise.over("max") for rise in rises))
     alpha_peak = join(*((usual_peak + rise).over("max") for rise in rises))
 

@@ -57,9 +57,11 @@ class Bags:
 
     def __init__(self, examples: Sequence[Example], feature_mask: Mask) -> None:
         self._examples = examples
-        self._features = np.concatenate([each.features.compress(feature_mask, axis=1) for each in examples])
-        self._usable = np.concatenate([each.sighted for each in examples])
-        self._offsets = np.cumsum([0, *(len(each.features) for each in examples)])
+        self._features = np.concatenate(
+            [example.features.compress(feature_mask, axis=1) for example in examples]
+        )
+        self._usable = np.concatenate([example.signal_ok for example in examples])
+        self._offsets = np.cumsum([0, *(len(example.features) for example in examples)])
 
     def draw(self, term: LossTerm, steps: int, random: np.random.Generator) -> Indices | None:
         """The first hops of the bags, steps x candidates. None if there are no such bags."""

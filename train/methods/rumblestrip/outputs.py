@@ -50,22 +50,28 @@ def with_lids(eyes: FloatNetwork, names: Sequence[str]) -> FloatNetwork:
 
 def _onsets(example: Example) -> Iterator[int]:
     late = round(ONSET_S / example.hop_s) + 1
-    return (each.hops.start + late for each in example.episodes if each.kind == "microsleep" and each.t > 0)
+    return (
+        episode.hops.start + late
+        for episode in example.episodes
+        if episode.kind == "microsleep" and episode.t > 0
+    )
 
 
 def _held_closed(example: Example) -> Indices:
     closed = np.zeros_like(example.alert)
-    for each in example.episodes:
-        if each.kind == "microsleep":
-            closed[each.lasting][round(HELD_FROM_S / example.hop_s) :] = True
+    for episode in example.episodes:
+        if episode.kind == "microsleep":
+            closed[episode.lasting][round(HELD_FROM_S / example.hop_s) :] = True
     return within(closed & example.drowsy, 2, example.hop_s)
 
 
 def _spells(kind: str, example: Example) -> Iterator[int]:
     length = round(REPORT_BAG_S / example.hop_s)
-    for each in example.episodes:
-        if each.kind == kind:
-            yield from range(each.hops.start, max(each.hops.start + 1, each.hops.stop - length), length)
+    for episode in example.episodes:
+        if episode.kind == kind:
+            yield from range(
+                episode.hops.start, max(episode.hops.start + 1, episode.hops.stop - length), length
+            )
 
 
 def _alert(example: Example) -> Indices:

@@ -57,11 +57,11 @@ class Rumblestrip(Method[Prepared]):
         return Prepared(original, tuple(copies_of(drive, original, random)))
 
     def fit(self, prepared: Sequence[Prepared]) -> Detector:
-        originals = [each.original for each in prepared]
-        examples = [*originals, *(copy for each in prepared for copy in each.copies)]
+        originals = [drive.original for drive in prepared]
+        examples = [*originals, *(copy for drive in prepared for copy in drive.copies)]
         networks = self._learn(examples, _hours(originals), np.random.default_rng(self.seed))
         network = side_by_side(with_lids(networks[0], self.spec.features), *networks[1:])
-        seen = np.concatenate([each.features[each.sighted][::RANGE_EVERY] for each in examples])
+        seen = np.concatenate([example.features[example.signal_ok][::RANGE_EVERY] for example in examples])
         sees_sleep = len(networks) == 2
         limits = {NO_SLEEP: not sees_sleep, NO_EPISODES: not any(map(_has_episodes, prepared))}
         detector = Detector(
@@ -131,7 +131,7 @@ def _network_of(model: Model) -> FloatNetwork:
 
 
 def _hours(examples: Sequence[Example]) -> float:
-    return sum(len(each.features) * each.hop_s for each in examples) / 3600
+    return sum(len(example.features) * example.hop_s for example in examples) / 3600
 
 
 def _has_episodes(prepared: Prepared) -> bool:
@@ -141,16 +141,18 @@ def _has_episodes(prepared: Prepared) -> bool:
 def _shows_sleep(examples: Sequence[Example]) -> bool:
     """REM alone does not count: it looks too much like quiet wake."""
     return any(
-        (mask & each.after_wake).any()
-        for each in examples
-        for stage, mask in each.stages.items()
+        (mask & example.after_wake).any()
+        for example in examples
+        for stage, mask in example.stages.items()
         if stage in ("N1", "N2", "N3")
     )
 
 
 def _check_signal(examples: Sequence[Example]) -> None:
     for name, time in (("alert", "alert"), ("dozing", "drowsy")):
-        if not any((getattr(each, name) & each.sighted & each.watching).any() for each in examples):
+        if not any(
+            (getattr(example, name) & example.signal_ok & example.watching).any() for example in examples
+        ):
             raise InputError(
                 f"the training drivers' {time} time has no usable signal, beyond the first seconds that each "
                 "recording needs to settle. Check their length, contact and unit with 'rumblestrip inspect'."

@@ -16,7 +16,7 @@ int main(void)
     while (fread(samples, sizeof samples, 1, stdin)) {
         if (!rs_push(&frontend, samples, 1)) continue;
         for (int i = 0; i < plan.feature_count; i++) put(frontend.features[i]);
-        put(frontend.sighted);
+        put(frontend.signal_ok);
         put(frontend.sign_only);
         for (int i = 0; i < ELECTRODES; i++) put(electrodes[i].contact);
         for (int i = 0; i < ELECTRODES; i++)

@@ -62,14 +62,18 @@ def test_a_drive_with_every_kind_of_trouble_gives_the_python_paths_features(
 
     steps, scores, found = results[:, 0], results[:, 1], results[:, 2:]
     assert found.tolist() == records(definition(target), counts)
-    features, sighted, sign_only, contacts = unpack(found.astype(np.int8).tobytes(), target.model.spec, count)
-    assert 50 < sighted.sum() < len(sighted) - 50
+    features, signal_ok, sign_only, contacts = unpack(
+        found.astype(np.int8).tobytes(), target.model.spec, count
+    )
+    assert 50 < signal_ok.sum() < len(signal_ok) - 50
     assert len(set(contacts[:, 0]) - {Contact.GOOD, Contact.SETTLING}) >= 3
     assert not sign_only.any() and set(contacts[-36]) == {Contact.RAILED}
-    assert abs(steps[sighted] - outputs_of(network, features[sighted])).max() <= 1
-    assert scores[sighted] / 10_000 == pytest.approx([network.scores[s] for s in steps[sighted]], abs=1e-4)
-    assert set(steps[~sighted]) == {-128}
-    assert set(scores[~sighted]) == {0}
+    assert abs(steps[signal_ok] - outputs_of(network, features[signal_ok])).max() <= 1
+    assert scores[signal_ok] / 10_000 == pytest.approx(
+        [network.scores[s] for s in steps[signal_ok]], abs=1e-4
+    )
+    assert set(steps[~signal_ok]) == {-128}
+    assert set(scores[~signal_ok]) == {0}
 
 
 @pytest.mark.parametrize(("machine", "units"), [("desktop", None), ("desktop", 64), ("qemu", None)])

@@ -44,7 +44,7 @@ def test_it_passes_under_the_sanitizers_whatever_was_exported(export, make_model
         ("check_vectors.h", r"(RS_CHECK_SAMPLES )(\d+)", r"\g<1>500", "the kernel"),
         ("frontend.h", r"RS_GOOD,\s*RS_SETTLING", "RS_SETTLING, RS_GOOD", "the kernel"),
         ("rumblestrip.c", r"clipped\(sample\[i\]\)", "clipped(sample[0])", "the detector"),
-        ("rumblestrip.c", r"if \(frontend->sighted\) rs_run", "if (0) rs_run", "the detector"),
+        ("rumblestrip.c", r"if \(frontend->signal_ok\) rs_run", "if (0) rs_run", "the detector"),
     ],
 )
 def test_a_fault_fails_it_and_is_named(export, make_model, name, pattern, replacement, verdict):

@@ -26,7 +26,7 @@ def spec(drives):
 
 def test_a_window_that_straddles_two_labels_is_no_case(drives, spec):
     example = make_example(drives[0], spec)
-    cases = device_cases(replace(example, sighted=np.ones_like(example.sighted)))
+    cases = device_cases(replace(example, signal_ok=np.ones_like(example.signal_ok)))
     assert cases.drowsy.sum() == example.drowsy.sum() - 15
 
 

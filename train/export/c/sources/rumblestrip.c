@@ -15,12 +15,12 @@ static int32_t clipped(int32_t sample)
 
 static void report(const rs_frontend *frontend, rs_result *result)
 {
-    result->sighted = frontend->sighted;
+    result->sighted = frontend->signal_ok;
     result->sign_only = frontend->sign_only;
-    if (frontend->sighted) rs_run_outputs(frontend->features, result->outputs);
+    if (frontend->signal_ok) rs_run_outputs(frontend->features, result->outputs);
     else memset(result->outputs, INT8_MIN, sizeof result->outputs);
     result->step = result->outputs[result->outputs[0] > result->outputs[RS_OUTPUTS - 1] ? 0 : RS_OUTPUTS - 1];
-    result->score = frontend->sighted ? (uint16_t)rs_table_scores[result->step - INT8_MIN] : 0;
+    result->score = frontend->signal_ok ? (uint16_t)rs_table_scores[result->step - INT8_MIN] : 0;
     for (int32_t i = 0; i < RS_FEATURES; i++) result->features[i] = frontend->features[i];
     for (int32_t i = 0; i < RS_ELECTRODES; i++) result->contacts[i] = frontend->electrodes[i].contact;
 }

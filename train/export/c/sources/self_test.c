@@ -8,7 +8,7 @@
 #define FNV_PRIME UINT32_C(16777619)
 
 /* A hop's record is its features, two flags, then each electrode's contact. */
-enum { SIGHTED_AT = RS_FEATURES, SIGN_ONLY_AT, CONTACTS_AT };
+enum { SIGNAL_OK_AT = RS_FEATURES, SIGN_ONLY_AT, CONTACTS_AT };
 
 static int32_t number_at(const rs_numbers *numbers, int32_t i)
 {
@@ -39,9 +39,9 @@ static bool network_is_right(void)
     return true;
 }
 
-static bool matches(const int8_t *record, const int8_t *features, bool sighted, bool sign_only)
+static bool matches(const int8_t *record, const int8_t *features, bool signal_ok, bool sign_only)
 {
-    return !memcmp(record, features, RS_FEATURES) && record[SIGHTED_AT] == sighted &&
+    return !memcmp(record, features, RS_FEATURES) && record[SIGNAL_OK_AT] == signal_ok &&
            record[SIGN_ONLY_AT] == sign_only;
 }
 
@@ -57,7 +57,7 @@ static bool stored_records_are_right(rs_test_memory *memory)
         if (!rs_push(frontend, rs_check_samples + n * RS_CHECK_ELECTRODES, 1)) continue;
         if (hops == RS_CHECK_HOPS) return false;
         const int8_t *const record = rs_check_records + hops++ * (CONTACTS_AT + RS_CHECK_ELECTRODES);
-        if (!matches(record, frontend->features, frontend->sighted, frontend->sign_only)) return false;
+        if (!matches(record, frontend->features, frontend->signal_ok, frontend->sign_only)) return false;
         for (int32_t i = 0; i < RS_CHECK_ELECTRODES; i++)
             if (record[CONTACTS_AT + i] != (int8_t)frontend->electrodes[i].contact) return false;
     }
