@@ -19,11 +19,14 @@ from train.methods.quantise import LOGIT_SCALE
 AT_A_TASK_PER_HOUR = {"low": 0.75, "normal": 1.75, "high": 6.0}
 AT_REST_PER_HOUR = {"low": 4.0, "normal": 8.0, "high": 30.0}
 LOWEST = Thresholds(low=0.6, normal=0.38, high=0.12, caution=0.0)  # however quiet the training drivers were
-# A network learns a little alert time by heart, so new drivers score higher. Up to this margin is added.
-SCARCE_LOGITS, ENOUGH_ALERT_HOURS = 4.0, 3.0
-HIGHEST_LOGIT = 7.5  # the int8 output ends just above it
+# The budgets of the papers' recipes and the plain rule, and the rates at which detectors are compared.
 FALSE_ALARMS_PER_HOUR = {"low": 1.0, "normal": 2.0, "high": 4.0}
-"""The budgets of the papers' recipes and the plain rule, and the rates at which detectors are compared."""
+
+# A network learns a little alert time by heart, so new drivers score higher. A margin makes up for that.
+LARGEST_MARGIN_LOGITS = 4.0  # with no alert time at all...
+ENOUGH_ALERT_HOURS = 3.0  # ...falling to none with this much
+HIGHEST_LOGIT = 7.5  # the int8 output ends just above it
+
 CAUTION_SHARE = 0.05  # of alert time
 CAUTION_LIMITS = (0.025, 0.45)  # one alarm of 15 s must not bring it on, and minutes of them must
 
@@ -35,14 +38,15 @@ def within_budgets(
 ) -> Detector:
     """The same detector, with the lowest thresholds, from `lowest` up, at which both budgets hold."""
     scored = [(example, detector.scores(example.features)) for example in examples if example.alert.any()]
-    at_rest, at_a_task = (
-        [pair for pair in scored if pair[0].drive.at_rest is side] for side in (True, False)
-    )
-    groups = [(at_rest, AT_REST_PER_HOUR), (at_a_task, AT_A_TASK_PER_HOUR)]
-    hours = sum(example.alert.sum() * example.hop_s for example, _ in scored) / 3600
-    margin = 0.0 if lowest else SCARCE_LOGITS * max(0.0, 1 - hours / ENOUGH_ALERT_HOURS)
-    needed = [(lowest or LOWEST)._asdict(), *(_lowest_within(*group, margin) for group in groups if group[0])]
-    levels = {level: max(scores[level] for scores in needed) for level in SENSITIVITIES}
+    at_rest = [(example, scores) for example, scores in scored if example.drive.at_rest]
+    at_a_task = [(example, scores) for example, scores in scored if not example.drive.at_rest]
+    margin = 0.0 if lowest else _margin_logits(scored)
+
+    floors = [(lowest or LOWEST)._asdict()]
+    for group, budgets in ((at_rest, AT_REST_PER_HOUR), (at_a_task, AT_A_TASK_PER_HOUR)):
+        if group:
+            floors.append(_lowest_within(group, budgets, margin))
+    levels = {level: max(floor[level] for floor in floors) for level in SENSITIVITIES}
     return with_thresholds(detector, levels, scored)
 
 
@@ -50,23 +54,32 @@ def with_thresholds(detector: Detector, levels: dict[str, float], scored: Scored
     """`levels` has each sensitivity's score. The false alarms that they give in training are measured."""
     return detector._replace(
         thresholds=Thresholds(**levels, caution=_caution(scored)),
-        false_alarms_per_hour={level: round(_per_hour(scored, score), 2) for level, score in levels.items()},
+        false_alarms_per_hour={
+            level: round(_false_alarm_rate(scored, score), 2) for level, score in levels.items()
+        },
     )
 
 
+def _margin_logits(scored: Scored) -> float:
+    alert_hours = sum(example.alert.sum() * example.hop_s for example, _ in scored) / 3600
+    return float(LARGEST_MARGIN_LOGITS * max(0.0, 1 - alert_hours / ENOUGH_ALERT_HOURS))
+
+
 def _lowest_within(scored: Scored, budgets: dict[str, float], margin: float) -> dict[str, float]:
-    """The curve proposes a threshold for each sensitivity, and the real policy has the last word."""
+    """The curve proposes a threshold for each sensitivity, which rises until the real policy agrees."""
     curve = pooled([drive_curve(example, logits_of(scores)) for example, scores in scored])
+    rounded_margin = round(margin / LOGIT_SCALE) * LOGIT_SCALE  # to whole steps of the int8 output
     found = {}
     for level, per_hour in budgets.items():
-        step = float(np.clip(THRESHOLDS[curve.lowest_within(per_hour)], -HIGHEST_LOGIT, HIGHEST_LOGIT))
-        while step < HIGHEST_LOGIT and _per_hour(scored, score_below(step)) > per_hour:
+        proposed = THRESHOLDS[curve.lowest_within(per_hour)]
+        step = float(np.clip(proposed, -HIGHEST_LOGIT, HIGHEST_LOGIT))
+        while step < HIGHEST_LOGIT and _false_alarm_rate(scored, score_below(step)) > per_hour:
             step += LOGIT_SCALE
-        found[level] = score_below(min(step + round(margin / LOGIT_SCALE) * LOGIT_SCALE, HIGHEST_LOGIT))
+        found[level] = score_below(min(step + rounded_margin, HIGHEST_LOGIT))
     return found
 
 
-def _per_hour(scored: Scored, threshold: float) -> float:
+def _false_alarm_rate(scored: Scored, threshold: float) -> float:
     count, hours = 0, 0.0
     for example, scores in scored:
         hours += example.alert.sum() * example.hop_s / 3600
@@ -89,20 +102,20 @@ def score_below(step: float) -> float:
 def choose_threshold(curve: Curve, per_hour: float) -> float:
     """The lowest within the budget, then half way up to where it would begin to catch less."""
     lowest = curve.lowest_within(per_hour)
-    highest = (
-        int(np.flatnonzero(curve.caught >= curve.caught[lowest])[-1]) if curve.caught[lowest] else lowest
-    )
+    highest = lowest
+    if caught := curve.caught[lowest]:
+        highest = int(np.flatnonzero(curve.caught >= caught)[-1])
     return float(THRESHOLDS[(lowest + highest) // 2])
 
 
 def _caution(scored: Scored) -> float:
     """The running mean of the score that only a small share of alert time reaches."""
-    means = []
-    for example, values in scored:
-        counted, gain = example.signal_ok & example.watching, example.hop_s / CAUTION_MEMORY_S
-        means.append(
-            lfilter([gain], [1, gain - 1], values[counted].clip(0, CAUTION_CAP))[example.alert[counted]]
-        )
-    return round(
-        float(np.clip(np.quantile(np.concatenate([*means, [0]]), 1 - CAUTION_SHARE), *CAUTION_LIMITS)), 4
-    )
+    alert_means = []
+    for example, scores in scored:
+        counted = example.signal_ok & example.watching
+        gain = example.hop_s / CAUTION_MEMORY_S
+        running_mean = lfilter([gain], [1, gain - 1], scores[counted].clip(0, CAUTION_CAP))
+        alert_means.append(running_mean[example.alert[counted]])
+    means = np.concatenate([*alert_means, [0]])  # the zero stands in where there is no alert time
+    rarely_reached = np.quantile(means, 1 - CAUTION_SHARE)
+    return round(float(np.clip(rarely_reached, *CAUTION_LIMITS)), 4)

@@ -80,8 +80,10 @@ def shuffled_splits(drowsy: Flags, _drivers: object, seed: int, folds: int) -> l
 
 def driver_splits(drowsy: Flags, drivers: Drivers, seed: int, folds: int) -> list[Split]:
     """Deal whole drivers out to the folds."""
-    names, owners = np.unique(drivers, return_inverse=True)
-    return _leave_each_out(np.random.default_rng(seed).permutation(len(names))[owners] % folds, drowsy)
+    names, driver_numbers = np.unique(drivers, return_inverse=True)
+    return _leave_each_out(
+        np.random.default_rng(seed).permutation(len(names))[driver_numbers] % folds, drowsy
+    )
 
 
 def personal_splits(drowsy: Flags, drivers: Drivers, seed: int) -> list[Split]:

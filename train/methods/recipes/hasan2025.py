@@ -146,11 +146,11 @@ class Hasan2025(Published[Drive]):
             magnitudes = (level.relative(bands(pairwise(range(first, end + 1)))) * 0.5).exp()
             values = magnitudes.over("mean").log() - constant(round(USUAL_MAGNITUDE_OCTAVES * ONE))
         else:
-            own_hz = [RHYTHMS_HZ[reading]] if reading in RHYTHMS_HZ else EIGHT_BANDS_HZ
-            shares = level.relative(bands(bins_of(own_hz, self.window_s)))
+            bands_hz = [RHYTHMS_HZ[reading]] if reading in RHYTHMS_HZ else EIGHT_BANDS_HZ
+            shares = level.relative(bands(bins_of(bands_hz, self.window_s)))
             values = (shares - constant(round(USUAL_SHARE_OCTAVES * ONE))) * 0.5
             if reading not in RHYTHMS_HZ:
-                values, names = values.pooled(), [f"{low:g} to {high:g} Hz" for low, high in own_hz]
+                values, names = values.pooled(), [f"{low:g} to {high:g} Hz" for low, high in bands_hz]
         return make_spec([values.emit(), level.learn()], names, self.electrodes, self.window_s)
 
 

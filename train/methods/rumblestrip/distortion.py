@@ -10,50 +10,78 @@ from train.datasets.signals import Microvolts
 
 Random = np.random.Generator
 
-TYPICAL_UV = (4.0, 14.0)  # RMS from 4 to 30 Hz
-LOW_PASSED_SHARE, LOW_PASS_HZ = 0.4, (15.0, 30.0)
+# A pair is a range to draw from, and a share is the chance that something is done.
+EEG_HZ = (4, 30)
+TYPICAL_UV = (4.0, 14.0)  # RMS in that band
 NOISE_UV = 1.5  # at most, of the amplifier
-SLEEP_STRENGTH, SLEEP_LOW_PASS_HZ = 0.4, (20.0, 40.0)
-NEIGHBOURS_LAG_S = (1.0, 2.0)
-DISTURBED_SHARE = 0.3
+
+# How amplifiers differ: standard deviations, in octaves of amplitude.
+GAIN_SPREAD = 0.6
+TILT_SPREAD = 0.3  # for each octave of frequency from 10 Hz
+RIPPLE_SPREAD = 0.15
+LOW_PASSED_SHARE = 0.4
+LOW_PASS_HZ = (15.0, 30.0)
+LOW_PASS_ORDERS = (2, 4, 8, 20)  # of a Butterworth filter
+
+# Sleep is distorted less, so that a signal which could be either is learned as wake.
+SLEEP_STRENGTH = 0.4
+SLEEP_LOW_PASS_HZ = (20.0, 40.0)
+
+NEIGHBOURS_LAG_S = (1.0, 2.0)  # one for each neighbour
+NEIGHBOURS_CORRELATION = (0.4, 0.9)
+RMS_PER_MEDIAN = 1.48  # of Gaussian noise
+
+DISTURBED_SHARE = 0.3  # of the copies get one kind of interference...
+CONSTANT_SHARE = 0.4  # ...and so many of those have it throughout
 FROM_THE_VEHICLE = ("tone", "sway", "sway", "wandering tone")
 FROM_A_WAKING_BODY = ("muscle", "chewing", "blinks", "pops", "hiss")
 
 
-def random_frequency_response(samples: Microvolts, rate_hz: float, random: Random, size: float) -> Microvolts:
-    """Another gain, tilt and ripple. `size` is 1 between amplifiers, and less between days on one."""
+def log_uniform(bounds: tuple[float, float], random: Random) -> float:
+    return math.exp(random.uniform(*np.log(bounds)))
+
+
+def random_frequency_response(
+    samples: Microvolts, rate_hz: float, random: Random, strength: float
+) -> Microvolts:
+    """Another gain, tilt and ripple. `strength` is 1 between amplifiers, and less between days on one."""
     octaves = np.log2(np.maximum(_frequencies(samples, rate_hz), 0.5) / 10)
-    ripple = sum(
-        random.normal(0, 0.15 / k) * np.cos(0.6 * k * octaves + random.uniform(0, 7)) for k in (1, 2)
-    )
-    return _filtered(
-        samples, 2 ** (size * (random.normal(0, 0.6) + random.normal(0, 0.3) * octaves + ripple))
-    )
+    ripple = np.zeros_like(octaves)
+    for harmonic in (1, 2):
+        depth = random.normal(0, RIPPLE_SPREAD / harmonic)
+        phase = random.uniform(0, 7)
+        ripple += depth * np.cos(0.6 * harmonic * octaves + phase)
+    gain = random.normal(0, GAIN_SPREAD)
+    tilt = random.normal(0, TILT_SPREAD) * octaves
+    return _filtered(samples, 2 ** (strength * (gain + tilt + ripple)))
 
 
 def through_a_headset(samples: Microvolts, rate_hz: float, random: Random, asleep: bool) -> Microvolts:
-    """At a typical size, with interference, and through another amplifier.
+    """At a typical size, with interference, and through another amplifier."""
+    size_uv = log_uniform(TYPICAL_UV, random)
+    samples = samples * size_uv / max(band_rms(samples, rate_hz, *EEG_HZ), 1e-3)
 
-    Sleep is distorted less, so that a signal which could be either is learned as wake.
-    """
-    size_uv, strength = math.exp(random.uniform(*np.log(TYPICAL_UV))), SLEEP_STRENGTH if asleep else 1.0
-    samples = samples * size_uv / max(band_rms(samples, rate_hz, 4, 30), 1e-3)
     if random.random() < DISTURBED_SHARE:
         kind = random.choice(FROM_THE_VEHICLE if asleep else FROM_THE_VEHICLE + FROM_A_WAKING_BODY)
         added = interference(kind, samples.shape, rate_hz, random)
         samples = samples + size_uv * added * _presence(samples.shape[1], rate_hz, random)
+
+    strength = SLEEP_STRENGTH if asleep else 1.0
     samples = random_frequency_response(samples, rate_hz, random, strength)
     if random.random() < LOW_PASSED_SHARE:
-        beyond = _frequencies(samples, rate_hz) / random.uniform(
-            *(SLEEP_LOW_PASS_HZ if asleep else LOW_PASS_HZ)
-        )
-        samples = _filtered(samples, (1 + beyond ** random.choice([4, 8, 16, 40])) ** -0.5)
-    return samples + random.normal(0, NOISE_UV * strength * random.random() ** 3, samples.shape)
+        cutoff_hz = random.uniform(*(SLEEP_LOW_PASS_HZ if asleep else LOW_PASS_HZ))
+        order = random.choice(LOW_PASS_ORDERS)
+        relative_hz = _frequencies(samples, rate_hz) / cutoff_hz
+        samples = _filtered(samples, (1 + relative_hz ** (2 * order)) ** -0.5)
+
+    noise_uv = NOISE_UV * strength * random.random() ** 3  # cubed, as most amplifiers are quiet
+    return samples + random.normal(0, noise_uv, samples.shape)
 
 
 def interference(kind: str, shape: tuple[int, ...], rate_hz: float, random: Random) -> Microvolts:
     """In units of the EEG's own size."""
-    t, draw = np.arange(shape[1]) / rate_hz, random.uniform
+    t = np.arange(shape[1]) / rate_hz
+    draw = random.uniform
 
     def noise(low_hz: float, high_hz: float, rows: int = shape[0]) -> Microvolts:
         return band_noise(low_hz, high_hz, (rows, len(t)), rate_hz, random)
@@ -62,19 +90,28 @@ def interference(kind: str, shape: tuple[int, ...], rate_hz: float, random: Rand
         case "muscle":
             result = draw(0.5, 4) * noise(draw(14, 22), 60)
         case "chewing":
-            result = draw(1, 6) * noise(draw(14, 22), 60) * (t % draw(0.6, 1) < 0.35)
+            muscle = draw(1, 6) * noise(draw(14, 22), 60)
+            is_biting = t % draw(0.6, 1) < 0.35
+            result = muscle * is_biting
         case "hiss":  # as from a dry electrode
             result = draw(0.3, 1.5) * noise(2, 60)
         case "tone":
             result = draw(1, 15) * np.sin(2 * np.pi * draw(15, 35) * t)
         case "sway":
-            result = draw(1, 8) * noise(1, draw(2, 4), random.choice([1, shape[0]]))
+            size = draw(1, 8)
+            high_hz = draw(2, 4)
+            rows = random.choice([1, shape[0]])  # the same on every electrode, or not
+            result = size * noise(1, high_hz, rows)
         case "blinks":  # as where the reference is on the forehead
-            result = draw(3, 20) * np.exp(
-                -0.5 * ((_since_an_event(t, 3, random) - 0.3) / draw(0.05, 0.12)) ** 2
-            )
+            size = draw(3, 20)
+            from_peak_s = _since_an_event(t, mean_gap_s=3, random=random) - 0.3
+            width_s = draw(0.05, 0.12)
+            result = size * np.exp(-0.5 * (from_peak_s / width_s) ** 2)
         case "pops":
-            result = draw(3, 20) * np.exp(-_since_an_event(t, 8, random) / draw(0.05, 0.5))
+            size = draw(3, 20)
+            since_s = _since_an_event(t, mean_gap_s=8, random=random)
+            decay_s = draw(0.05, 0.5)
+            result = size * np.exp(-since_s / decay_s)
         case _:  # as an engine speeds up and slows down, even through the alpha band
             hz = draw(10, 24) * np.exp(0.5 * noise(0.005, 0.05, 1))
             result = draw(0.2, 1) * np.sin(2 * np.pi * hz.cumsum() / rate_hz)
@@ -86,16 +123,18 @@ def with_neighbours(row: Microvolts, rate_hz: float, random: Random) -> Microvol
 
     A neighbour is partly the same signal, and partly that of a moment earlier.
     """
-    shared = random.uniform(0.4, 0.9)
+    shared = random.uniform(*NEIGHBOURS_CORRELATION)
     earlier = (np.roll(row, round(seconds * rate_hz)) for seconds in NEIGHBOURS_LAG_S)
-    return np.vstack([row, *(shared * row + math.sqrt(1 - shared**2) * other for other in earlier)])
+    neighbours = [shared * row + math.sqrt(1 - shared**2) * other for other in earlier]
+    return np.vstack([row, *neighbours])
 
 
 def start_up(samples: Microvolts, rate_hz: float, random: Random) -> Microvolts:
     """First seconds that are unlike the rest, as when the headset is still being put on or tests itself."""
     hz = _frequencies(samples, rate_hz)
     knots_hz = np.arange(0, hz[-1] + 2, 2)
-    return _filtered(samples, 2 ** np.interp(hz, knots_hz, random.normal(-0.5, 1.5, knots_hz.size)))
+    gains_octaves = random.normal(-0.5, 1.5, knots_hz.size)
+    return _filtered(samples, 2 ** np.interp(hz, knots_hz, gains_octaves))
 
 
 def band_noise(
@@ -107,17 +146,20 @@ def band_noise(
 
 
 def band_passed(samples: Microvolts, rate_hz: float, low_hz: float, high_hz: float) -> Microvolts:
+    """With the gains of a third-order Butterworth filter, and no delay."""
     hz = np.maximum(_frequencies(samples, rate_hz), 1e-3)
-    return _filtered(samples, (1 + ((hz**2 - low_hz * high_hz) / (hz * (high_hz - low_hz))) ** 6) ** -0.5)
+    off_centre = (hz**2 - low_hz * high_hz) / (hz * (high_hz - low_hz))  # ±1 at the band's edges
+    return _filtered(samples, (1 + off_centre**6) ** -0.5)
 
 
 def band_rms(samples: Microvolts, rate_hz: float, low_hz: float, high_hz: float) -> float:
     """From the median size, so that pops do not count."""
-    return 1.48 * float(np.median(abs(band_passed(samples, rate_hz, low_hz, high_hz))))
+    return RMS_PER_MEDIAN * float(np.median(abs(band_passed(samples, rate_hz, low_hz, high_hz))))
 
 
 def _frequencies(samples: Microvolts, rate_hz: float) -> NDArray[np.float64]:
-    return np.asarray(fft.rfftfreq(2 * fft.next_fast_len(samples.shape[1] // 2 + 1, real=True), 1 / rate_hz))
+    fft_size = 2 * fft.next_fast_len(samples.shape[1] // 2 + 1, real=True)
+    return np.asarray(fft.rfftfreq(fft_size, 1 / rate_hz))
 
 
 def _filtered(samples: Microvolts, gains: NDArray[np.float64]) -> Microvolts:
@@ -128,12 +170,16 @@ def _filtered(samples: Microvolts, gains: NDArray[np.float64]) -> Microvolts:
 
 def _since_an_event(t: NDArray[np.float64], mean_gap_s: float, random: Random) -> NDArray[np.float64]:
     events_s = np.sort(random.uniform(0, t[-1], round(t[-1] / mean_gap_s)))
-    return np.asarray(t - np.append(-9, events_s)[np.searchsorted(events_s, t)])
+    long_ago_s = -9  # stands in before the first event
+    latest_s = np.append(long_ago_s, events_s)[np.searchsorted(events_s, t)]
+    return np.asarray(t - latest_s)
 
 
 def _presence(count: int, rate_hz: float, random: Random) -> NDArray[np.float64]:
     """Interference is there throughout, or comes and goes in spells of some seconds or of a minute."""
-    if random.random() < 0.4:
+    if random.random() < CONSTANT_SHARE:
         return np.ones(count)
-    spells = band_noise(0.001, random.choice([0.02, 0.2]), (1, count), rate_hz, random)[0]
-    return np.asarray(np.clip(8 * (spells - random.uniform(-0.5, 1)), 0, 1))
+    fastest_hz = random.choice([0.02, 0.2])
+    slow_noise = band_noise(0.001, fastest_hz, (1, count), rate_hz, random)[0]
+    on_above = random.uniform(-0.5, 1)
+    return np.asarray(np.clip(8 * (slow_noise - on_above), 0, 1))

@@ -14,22 +14,36 @@ BANDS_HZ: tuple[tuple[float, float], ...] = (
     *((7, 8.5), (8, 9.5), (9, 10.5), (10, 11.5), (11, 12.5), (12, 13.5)),  # overlapping, to hold any peak
     *((13.5, 16), (16, 20), (20, 25), (25, 31)),
 )
-THETA, ALPHA, ABOVE_ALPHA, BETA = slice(2, 4), slice(4, 10), slice(10, 12), slice(11, 14)
+THETA = slice(2, 4)
+ALPHA = slice(4, 10)
+ABOVE_ALPHA = slice(10, 12)
+BETA = slice(11, 14)
+
 # Sleep is judged on groups of those bands.
 SLOW_GROUPS = {"low delta": (0, 1), "high delta": (1, 2), "theta": (2, 4), "alpha": (4, 8), "sigma": (8, 11)}
 GROUPS = (*SLOW_GROUPS, "low beta", "quietest beta")
-THETA_GROUP, LOW_BETA, QUIETEST_BETA = map(GROUPS.index, ("theta", "low beta", "quietest beta"))
+THETA_GROUP = GROUPS.index("theta")
+LOW_BETA = GROUPS.index("low beta")
+QUIETEST_BETA = GROUPS.index("quietest beta")
+
 FEATURE_SHIFT = 20  # a feature spans ±8 octaves
 LIDS = "lids: just closed"
 
 FULL_WEIGHT = 256  # of a hop in the baseline; the most doubtful has 1, so that nothing stays stuck
 TAKEN_AS_AWAKE_S = 3.0  # of usable signal, at a start without a stored baseline
 STORED_S = 3.0  # a stored baseline takes their place and counts for no more, as another day differs
-LEARNING_S, MEMORY_S = 600.0, 2400.0
-USUAL_SPREAD = 0.6
-# Beyond these a hop may be a closure or sleep, and its weight in the baseline falls steeply.
-ALPHA_RISE, ALPHA_CREEP, ALPHA_PEAK = 1.5, 0.5, 1.5
-SLOWING, STEEPNESS, SUDDEN_SLOWING = 0.5, 1.75, 2.0
+LEARNING_S = 600.0  # for so long, the baseline is the mean of all so far...
+MEMORY_S = 2400.0  # ...and then a running mean over this long
+YOUNG_S = 60  # the network is told when the baseline has seen less than this
+USUAL_SPREAD = 0.6  # octaves by which a band's level varies in wake
+
+# Beyond these limits, in octaves, a hop may be a closure or sleep, and its weight in the baseline falls.
+ALPHA_RISE = 1.5  # of alpha over its flanks, within a second
+ALPHA_CREEP = 0.5  # the same, over 30 s
+ALPHA_PEAK = 1.5  # either counts only if alpha then stands so far above its flanks
+SLOWING = 0.5  # theta's gain on beta, over 10 s...
+STEEPNESS = 1.75  # ...which counts only if beta then lies so far under theta
+SUDDEN_SLOWING = 2.0  # theta's gain on beta, in one hop
 
 LID_LIMITS = LidLimits(
     smallest_move=40 * COUNTS_PER_UV,
@@ -46,20 +60,28 @@ LID_LIMITS = LidLimits(
 def design_spec(electrodes: Sequence[str] | None = None, window_s: float = WINDOW_S) -> FeatureSpec:
     widths = _octaves(*(np.log2(high - low) for low, high in BANDS_HZ))
     levels = bands(bins_of(BANDS_HZ, window_s)).pooled() - widths
-    baseline, closed_lids = _baseline(levels), lids(LID_LIMITS)
+    baseline = _baseline(levels)
+    closed_lids = lids(LID_LIMITS)
+    lids_just_closed, lids_closed = closed_lids[0], closed_lids[1]
     change = levels - baseline.means
     over_1_s, over_3_s, over_10_s, over_30_s = (change.recent(gain_of(span_s)) for span_s in (1, 3, 10, 30))
 
+    # Closed eyes show as a peak of alpha.
     usual_peak = _alpha_over_flanks(baseline.means)
     rises = [_alpha_over_flanks(smoothed) for smoothed in (change, over_1_s, over_3_s)]
     alpha_rise = join(*(rise.over("max") for rise in rises))
     alpha_peak = join(*((usual_peak + rise).over("max") for rise in rises))
 
-    lasting, shape = _grouped(over_10_s), _grouped(baseline.means + over_10_s)
+    # Sleep shows as a lasting shift from fast waves to slow ones.
+    lasting = _grouped(over_10_s)
+    shape = _grouped(baseline.means + over_10_s)
     shape -= shape[THETA_GROUP]
     fluctuation = (abs(change - over_3_s) - _octaves(USUAL_SPREAD)).recent(gain_of(15))
 
-    every, alpha, spans = _band_names(slice(None)), _band_names(ALPHA), ("now", "over 1 s", "over 3 s")
+    every = _band_names(slice(None))
+    alpha = _band_names(ALPHA)
+    spans = ("now", "over 1 s", "over 3 s")
+    # Each row has a kind of feature, the names of its parts, and its formula. Factors bring them to one size.
     features = [
         ("change now", every, change),
         ("change over 1 s", every, over_1_s),
@@ -73,22 +95,47 @@ def design_spec(electrodes: Sequence[str] | None = None, window_s: float = WINDO
         ("change over 30 s", GROUPS, _grouped(over_30_s)),
         ("fluctuation over 15 s", SLOW_GROUPS, fluctuation.over("mean", SLOW_GROUPS.values()) * 6),
         ("level against theta", GROUPS, shape),
-        ("lids", ["just closed"], closed_lids[0] * 2),
+        ("lids", ["just closed"], lids_just_closed * 2),
     ]
 
-    # What the baseline must not learn.
-    closing = (alpha_rise - _octaves(ALPHA_RISE)).at_most(alpha_peak - _octaves(ALPHA_PEAK))[:2]
-    creeping = _alpha_over_flanks(over_30_s)
-    creeping = (creeping - _octaves(ALPHA_CREEP)).at_most(usual_peak + creeping - _octaves(ALPHA_PEAK))
-    steep = _octaves(-STEEPNESS) - shape[LOW_BETA]
-    sleeping = (lasting[THETA_GROUP] - lasting[QUIETEST_BETA] - _octaves(SLOWING)).at_most(steep)
-    plunging = change[THETA].over("mean") - change[BETA].over("mean") - _octaves(SUDDEN_SLOWING)
-    doubt = join(closing * 3, creeping * 8, sleeping * 8, plunging * 3, closed_lids[1] * 8).over("max")
+    doubt = join(  # a larger factor makes the weight fall more steeply
+        _closing(alpha_rise, alpha_peak) * 3,
+        _alpha_creeping(over_30_s, usual_peak) * 8,
+        _sleeping(lasting, shape) * 8,
+        _slowing_suddenly(change) * 3,
+        lids_closed * 8,
+    ).over("max")
     learning = baseline.learn(baseline.means + over_1_s, _weight(baseline, doubt))
 
     names = [f"{kind}: {part}" for kind, parts, _ in features for part in parts]
     emitted = [formula.emit(FEATURE_SHIFT) for _, _, formula in features]
     return make_spec([*emitted, learning], names, electrodes, window_s, _weight_of(STORED_S))
+
+
+# What the baseline must not learn, in octaves beyond its limit. With `at_most`, both limits must be passed.
+
+
+def _closing(alpha_rise: Formula, alpha_peak: Formula) -> Formula:
+    risen = alpha_rise - _octaves(ALPHA_RISE)
+    peaked = alpha_peak - _octaves(ALPHA_PEAK)
+    return risen.at_most(peaked)[:2]  # now, and over 1 s
+
+
+def _alpha_creeping(over_30_s: Formula, usual_peak: Formula) -> Formula:
+    rise = _alpha_over_flanks(over_30_s)
+    risen = rise - _octaves(ALPHA_CREEP)
+    peaked = usual_peak + rise - _octaves(ALPHA_PEAK)
+    return risen.at_most(peaked)
+
+
+def _sleeping(lasting: Formula, shape: Formula) -> Formula:
+    slowed = lasting[THETA_GROUP] - lasting[QUIETEST_BETA] - _octaves(SLOWING)
+    steep = _octaves(-STEEPNESS) - shape[LOW_BETA]
+    return slowed.at_most(steep)
+
+
+def _slowing_suddenly(change: Formula) -> Formula:
+    return change[THETA].over("mean") - change[BETA].over("mean") - _octaves(SUDDEN_SLOWING)
 
 
 def _alpha_over_flanks(levels: Formula) -> Formula:
@@ -114,7 +161,7 @@ def _baseline(levels: Formula) -> Baseline:
 
 def _youth(baseline: Baseline) -> Formula:
     """How little the baseline knows: zero from a minute on, and an octave more for each halving."""
-    return (constant(_weight_of(60)).log() - baseline.weight.log()).at_least(constant(0))
+    return (constant(_weight_of(YOUNG_S)).log() - baseline.weight.log()).at_least(constant(0))
 
 
 def _weight(baseline: Baseline, doubt: Formula) -> Formula:

@@ -1,7 +1,10 @@
-"""Training one output on bags of hops. A bag counts by its largest logit, as one such hop raises an alarm."""
+"""Training one output by multiple-instance learning.
+
+A bag is a run of hops with one label. It counts by its largest logit, as one such hop raises an alarm.
+"""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -32,15 +35,18 @@ class LossTerm(NamedTuple):
     """The first hop of each bag."""
     length_s: float
     alarm: bool
+    """Whether the bag should raise one."""
     weight: float
     label_noise: float
     """Caps a bag's cost at -log of this: some episodes show nothing, and some alert time is not alert."""
     batch_count: int
+    """How many of a batch's bags are of this kind."""
     subject_balance: float = 0.5
     """From 0, where every bag weighs the same, to 1, where every driver does."""
 
     @property
     def candidates(self) -> int:
+        """The bags drawn for a step. The `batch_count` that score highest are learned from."""
         return self.batch_count * (1 if self.alarm else HARDEST_OF)
 
 
@@ -65,28 +71,36 @@ class Bags:
 
     def draw(self, term: LossTerm, steps: int, random: np.random.Generator) -> Indices | None:
         """The first hops of the bags, steps x candidates. None if there are no such bags."""
-        length, found, totals = self._hops(term), [], Counter[str]()
-        usable_below = np.concatenate([[0], self._usable.cumsum()])
-        for example, offset in zip(self._examples, self._offsets, strict=False):
-            starts = np.fromiter(term.starts(example), np.intp)
-            starts = offset + starts[(starts >= 0) & (starts + length <= len(example.features))]
-            found.append(starts[2 * (usable_below[starts + length] - usable_below[starts]) > length])
-            totals[example.drive.driver] += len(found[-1])
-        if not totals.total():
+        found = list(self._usable_starts(term))
+        drivers = [example.drive.driver for example in self._examples]
+        bags_by_driver = Counter[str]()
+        for driver, starts in zip(drivers, found, strict=True):
+            bags_by_driver[driver] += len(starts)
+        if not bags_by_driver.total():
             return None
-        weights = [
-            max(1, totals[example.drive.driver]) ** -term.subject_balance for example in self._examples
-        ]
-        chances = np.repeat(weights, list(map(len, found)))
+        weights = [max(1, bags_by_driver[driver]) ** -term.subject_balance for driver in drivers]
+        chances = np.repeat(weights, [len(starts) for starts in found])
         return random.choice(np.concatenate(found), (steps, term.candidates), p=chances / chances.sum())
 
     def peaks(self, term: LossTerm, starts: Indices, network: FloatNetwork) -> Floats:
-        """Of the highest hop in each of the highest bags: its features, as the network takes them."""
+        """The features of the highest hop in each of the highest bags, as the network takes them."""
         hops = starts[:, None] + np.arange(self._hops(term))
         logits = network.logits(self._features.take(hops.ravel(), axis=0)).reshape(hops.shape)
         logits[~self._usable[hops]] = -np.inf
-        peaks = (starts + logits.argmax(axis=1))[logits.max(axis=1).argsort()[-term.batch_count :]]
-        return np.asarray(self._features[peaks] / np.float32(STEPS_PER_OCTAVE))
+        peak_hops = starts + logits.argmax(axis=1)
+        highest_bags = logits.max(axis=1).argsort()[-term.batch_count :]
+        return np.asarray(self._features[peak_hops[highest_bags]] / np.float32(STEPS_PER_OCTAVE))
+
+    def _usable_starts(self, term: LossTerm) -> Iterator[Indices]:
+        """For each example, the bags that lie inside it and have a usable signal in most of their hops."""
+        length = self._hops(term)
+        usable_before = np.concatenate([[0], self._usable.cumsum()])
+        for example, offset in zip(self._examples, self._offsets, strict=False):
+            starts = np.fromiter(term.starts(example), np.intp)
+            is_inside = (starts >= 0) & (starts + length <= len(example.features))
+            starts = offset + starts[is_inside]
+            usable_hops = usable_before[starts + length] - usable_before[starts]
+            yield starts[2 * usable_hops > length]
 
     def _hops(self, term: LossTerm) -> int:
         return round(term.length_s / self._examples[0].hop_s)
@@ -94,8 +108,10 @@ class Bags:
 
 def within(mask: Mask, length_s: float, hop_s: float) -> Indices:
     """Bags that lie wholly in `mask`, each overlapping the last by half."""
-    length, below = round(length_s / hop_s), np.concatenate([[0], mask.cumsum()])
-    return np.flatnonzero(below[length:] - below[:-length] == length)[:: max(1, length // 2)]
+    length = round(length_s / hop_s)
+    count_before = np.concatenate([[0], mask.cumsum()])
+    starts = np.flatnonzero(count_before[length:] - count_before[:-length] == length)
+    return starts[:: max(1, length // 2)]
 
 
 def train(
@@ -105,20 +121,27 @@ def train(
     active = [(term, starts) for term, starts in drawn if starts is not None]
     if not active:
         return start
-    columns = [
-        (1 if term.alarm else -1, term.weight / term.candidates, term.label_noise) for term, _ in active
-    ]
-    signs, weights, label_noise = _padded(np.repeat(columns, [term.batch_count for term, _ in active], 0)).T
+    signs, weights, label_noise = _targets([term for term, _ in active])
+    rates = LEARNING_RATE * np.cos(np.linspace(0, np.pi / 2, config.steps)) ** 2  # cosine decay
+
     network = initial = FloatNetwork(*(np.float32(part) for part in start))  # type: ignore[arg-type]
-    state, rates = ADAM.init(network), LEARNING_RATE * np.cos(np.linspace(0, np.pi / 2, config.steps)) ** 2
+    state = ADAM.init(network)
     for step, rate in enumerate(rates):
-        inputs = _padded(np.vstack([bags.peaks(term, starts[step], network) for term, starts in active]))
+        peaks = [bags.peaks(term, starts[step], network) for term, starts in active]
+        inputs = _padded(np.vstack(peaks))
         inputs += config.input_noise_std * random.standard_normal(inputs.shape, np.float32)
         is_strict = step < STRICT_SHARE * config.steps
         batch = inputs, signs, weights, label_noise * (not is_strict)
         network, state = _step(network, state, initial, batch, rate, config.l2_to_init)
         network = FloatNetwork(*map(np.asarray, network))
     return FloatNetwork(*(part.astype(float) for part in network))
+
+
+def _targets(terms: Sequence[LossTerm]) -> Floats:
+    """Three rows, with a column for each bag of a batch: its logit's right sign, weight and label noise."""
+    by_term = [(1 if term.alarm else -1, term.weight / term.candidates, term.label_noise) for term in terms]
+    by_bag = np.repeat(by_term, [term.batch_count for term in terms], axis=0)
+    return _padded(by_bag).T
 
 
 def _padded(rows: Floats) -> Floats:
@@ -131,11 +154,15 @@ def _step(network: Any, state: Any, initial: Any, batch: Any, rate: float, l2_to
 
     def loss(network: FloatNetwork) -> Any:
         hidden = jax.nn.relu(inputs @ network.hidden_weights.T + network.hidden_bias)
-        right = jax.nn.sigmoid(signs * (hidden @ network.output_weights.T + network.output_bias)[:, 0])
+        logits = (hidden @ network.output_weights.T + network.output_bias)[:, 0]
+        chance_right = jax.nn.sigmoid(signs * logits)
         distance_sq = sum(jnp.square(now - then).sum() for now, then in zip(network, initial, strict=True))
-        return l2_to_init * distance_sq - weights @ jnp.log(label_noise + (1 - label_noise) * right + 1e-9)
+        penalty = l2_to_init * distance_sq
+        likelihood = label_noise + (1 - label_noise) * chance_right
+        return penalty - weights @ jnp.log(likelihood + 1e-9)
 
     changes, state = ADAM.update(jax.grad(loss)(network), state)
-    decay = 0 if l2_to_init else WEIGHT_DECAY
-    parts = zip(network, changes, (decay, 0, decay, 0), strict=True)  # not the biases
-    return FloatNetwork(*(part - rate * (change + share * part) for part, change, share in parts)), state
+    weight_decay = 0 if l2_to_init else WEIGHT_DECAY
+    decays = weight_decay, 0, weight_decay, 0  # the biases do not decay
+    parts = zip(network, changes, decays, strict=True)
+    return FloatNetwork(*(part - rate * (change + decay * part) for part, change, decay in parts)), state

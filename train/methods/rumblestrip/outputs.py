@@ -11,13 +11,20 @@ from train.methods.network import FloatNetwork
 from train.methods.rumblestrip.features import LIDS
 from train.methods.rumblestrip.learning import Indices, LossTerm, within
 
-START_WEIGHT, START_LOGIT = 0.1, -3.0
-ONSET_S = 0.5  # a closure cannot show sooner
-HELD_FROM_S = 3.0
-REPORT_BAG_S = 13.5  # the last moments before a report hold the movement of pressing the button
-SLEEP_SHOWS_S = 6.0
-SETTING_OFF_S = 120.0
+START_WEIGHT_STD = 0.1
+START_LOGIT = -3.0  # an untrained network is quiet
 LID_LOGITS = 2.0  # ordinary wake lies further than this under any threshold
+
+ONSET_S = 0.5  # a closure cannot show sooner
+HELD_FROM_S = 3.0  # from then on, a closure counts as held
+SLEEP_SHOWS_S = 6.0  # a stage needs so long to show in the running means
+SETTING_OFF_S = 120.0  # the start of a drive, while the baseline is young
+
+# The lengths of bags.
+ALERT_S = 4
+HELD_S = 2
+STAGE_S = 1
+SPELL_S = 13.5  # the last moments before a report hold the movement of pressing the button
 
 
 class Output(NamedTuple):
@@ -32,8 +39,8 @@ class Output(NamedTuple):
         return np.array([name.startswith(self.kinds) for name in names])
 
     def untrained(self, feature_count: int, random: np.random.Generator) -> FloatNetwork:
-        hidden = random.normal(0, START_WEIGHT, (self.units, feature_count))
-        output = random.normal(0, START_WEIGHT, (1, self.units))
+        hidden = random.normal(0, START_WEIGHT_STD, (self.units, feature_count))
+        output = random.normal(0, START_WEIGHT_STD, (1, self.units))
         return FloatNetwork(hidden, np.zeros(self.units), output, np.array([START_LOGIT]))
 
 
@@ -48,13 +55,14 @@ def with_lids(eyes: FloatNetwork, names: Sequence[str]) -> FloatNetwork:
     )
 
 
+# Each of these gives the first hops of one kind of bag.
+
+
 def _onsets(example: Example) -> Iterator[int]:
-    late = round(ONSET_S / example.hop_s) + 1
-    return (
-        episode.hops.start + late
-        for episode in example.episodes
-        if episode.kind == "microsleep" and episode.t > 0
-    )
+    delay_hops = round(ONSET_S / example.hop_s) + 1
+    for episode in example.episodes:
+        if episode.kind == "microsleep" and episode.t > 0:
+            yield episode.hops.start + delay_hops
 
 
 def _held_closed(example: Example) -> Indices:
@@ -62,20 +70,20 @@ def _held_closed(example: Example) -> Indices:
     for episode in example.episodes:
         if episode.kind == "microsleep":
             closed[episode.lasting][round(HELD_FROM_S / example.hop_s) :] = True
-    return within(closed & example.drowsy, 2, example.hop_s)
+    return within(closed & example.drowsy, HELD_S, example.hop_s)
 
 
 def _spells(kind: str, example: Example) -> Iterator[int]:
-    length = round(REPORT_BAG_S / example.hop_s)
+    """End to end through each episode of this kind, and at least one in each."""
+    length = round(SPELL_S / example.hop_s)
     for episode in example.episodes:
         if episode.kind == kind:
-            yield from range(
-                episode.hops.start, max(episode.hops.start + 1, episode.hops.stop - length), length
-            )
+            first = episode.hops.start
+            yield from range(first, max(first + 1, episode.hops.stop - length), length)
 
 
 def _alert(example: Example) -> Indices:
-    return within(example.alert, 4, example.hop_s)
+    return within(example.alert, ALERT_S, example.hop_s)
 
 
 def _resting(example: Example) -> Iterable[int]:
@@ -94,42 +102,46 @@ def _setting_off(example: Example) -> Iterable[int]:
 def _staged(stage: str, example: Example) -> Indices:
     """From a few seconds into the stage, and only after the same person's wake."""
     mask = example.stages.get(stage, np.zeros_like(example.alert)) & example.after_wake
-    return within(mask, SLEEP_SHOWS_S + 1, example.hop_s) + round(SLEEP_SHOWS_S / example.hop_s)
+    return within(mask, SLEEP_SHOWS_S + STAGE_S, example.hop_s) + round(SLEEP_SHOWS_S / example.hop_s)
 
+
+# fmt: off
+EYES_TERMS = (
+    #        starts                      length_s  alarm  weight  label_noise  batch_count  subject_balance
+    LossTerm(_onsets,                    5,        True,  1.0,    0.1,         80,          0.5),
+    # The same onsets in a shorter bag reward a prompt alarm.
+    LossTerm(_onsets,                    1.75,     True,  0.4,    0.15,        48,          0.5),
+    LossTerm(_held_closed,               HELD_S,   True,  0.4,    0.1,         48,          0.5),
+    LossTerm(partial(_spells, "drowsy"), SPELL_S,  True,  2,      0.1,         16,          0.5),
+    LossTerm(partial(_spells, "report"), SPELL_S,  True,  0.15,   0.1,         16,          0.5),
+    LossTerm(_resting,                   ALERT_S,  False, 10,     0.001,       112,         0.5),
+    LossTerm(_busy,                      ALERT_S,  False, 24,     0.001,       128,         0),
+    LossTerm(_setting_off,               ALERT_S,  False, 8,      0.001,       64,          0.5),
+)
+SLEEP_TERMS = (
+    #        starts                      length_s  alarm  weight  label_noise  batch_count  subject_balance
+    LossTerm(partial(_staged, "N1"),     STAGE_S,  True,  0.05,   0.1,         16,          0.5),
+    LossTerm(partial(_staged, "N2"),     STAGE_S,  True,  1.4,    0.03,        64,          0.5),
+    LossTerm(partial(_staged, "N3"),     STAGE_S,  True,  0.6,    0.005,       48,          0.5),
+    # Wake in bed and closed eyes may alarm, but not as sleep.
+    LossTerm(partial(_staged, "W"),      STAGE_S,  False, 0.2,    0.05,        48,          0.5),
+    LossTerm(_held_closed,               HELD_S,   False, 0.3,    0.02,        32,          0.5),
+    LossTerm(_alert,                     ALERT_S,  False, 90,     0.0,         256,         0.25),
+    LossTerm(_setting_off,               ALERT_S,  False, 15,     0.0,         48,          0.5),
+)
+# fmt: on
 
 EYES = Output(
     kinds=("change now", "change over 1 s", "change over 3 s", "rise", "alpha peak", "usual", "baseline"),
     units=24,
     most_steps=4000,
     input_noise_std=0.07,
-    terms=(
-        LossTerm(_onsets, 5, alarm=True, weight=1.0, label_noise=0.1, batch_count=80),
-        LossTerm(_onsets, 1.75, alarm=True, weight=0.4, label_noise=0.15, batch_count=48),  # for promptness
-        LossTerm(_held_closed, 2, alarm=True, weight=0.4, label_noise=0.1, batch_count=48),
-        LossTerm(
-            partial(_spells, "drowsy"), REPORT_BAG_S, alarm=True, weight=2, label_noise=0.1, batch_count=16
-        ),
-        LossTerm(
-            partial(_spells, "report"), REPORT_BAG_S, alarm=True, weight=0.15, label_noise=0.1, batch_count=16
-        ),
-        LossTerm(_resting, 4, alarm=False, weight=10, label_noise=0.001, batch_count=112),
-        LossTerm(_busy, 4, alarm=False, weight=24, label_noise=0.001, batch_count=128, subject_balance=0),
-        LossTerm(_setting_off, 4, alarm=False, weight=8, label_noise=0.001, batch_count=64),
-    ),
+    terms=EYES_TERMS,
 )
 SLEEP = Output(
     kinds=("change over 3 s", "change over 10 s", "change over 30 s", "fluctuation", "level"),
     units=12,
     most_steps=3000,
     input_noise_std=0.1,
-    terms=(
-        LossTerm(partial(_staged, "N1"), 1, alarm=True, weight=0.05, label_noise=0.1, batch_count=16),
-        LossTerm(partial(_staged, "N2"), 1, alarm=True, weight=1.4, label_noise=0.03, batch_count=64),
-        LossTerm(partial(_staged, "N3"), 1, alarm=True, weight=0.6, label_noise=0.005, batch_count=48),
-        # Wake in bed and closed eyes may alarm, but not as sleep.
-        LossTerm(partial(_staged, "W"), 1, alarm=False, weight=0.2, label_noise=0.05, batch_count=48),
-        LossTerm(_held_closed, 2, alarm=False, weight=0.3, label_noise=0.02, batch_count=32),
-        LossTerm(_alert, 4, alarm=False, weight=90, label_noise=0.0, batch_count=256, subject_balance=0.25),
-        LossTerm(_setting_off, 4, alarm=False, weight=15, label_noise=0.0, batch_count=48),
-    ),
+    terms=SLEEP_TERMS,
 )

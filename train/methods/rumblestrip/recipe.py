@@ -25,8 +25,9 @@ from train.methods.rumblestrip.outputs import EYES, SLEEP, Output, with_lids
 from train.methods.signal_path import WINDOW_S
 from train.methods.tflite import from_flatbuffer, to_flatbuffer
 
-FEWEST_STEPS, STEPS_PER_HOUR = 300, 150  # of training, for each hour of recordings
-PERSONAL_L2_TO_INIT = 0.02
+STEPS_PER_HOUR = 150  # of training, for each hour of recordings
+FEWEST_STEPS = 300
+PERSONAL_L2_TO_INIT = 0.02  # holds a personal model near the one that it starts from
 RANGE_EVERY = 16  # one hop in so many sets the int8 ranges
 
 NO_EPISODES = "Its data had no closed eyes, reports or drowsy time, so it learned them from made-up alpha."
@@ -47,9 +48,9 @@ class Rumblestrip(Method[Prepared]):
     spec: FeatureSpec
     seed: int
     steps: int | None = field(default=None, kw_only=True)
-    """Of training. None suits them to the data."""
+    """The number of training steps. With None, it follows from the amount of data."""
     lowest: Thresholds | None = field(default=None, kw_only=True)
-    """That its thresholds may be. None suits them to the data."""
+    """The lowest thresholds allowed. With None, they follow from the amount of data."""
 
     def prepare(self, drive: Drive) -> Prepared:
         original = make_example(open_eyes(drive) or drive, self.spec)
@@ -58,19 +59,25 @@ class Rumblestrip(Method[Prepared]):
 
     def fit(self, prepared: Sequence[Prepared]) -> Detector:
         originals = [drive.original for drive in prepared]
-        examples = [*originals, *(copy for drive in prepared for copy in drive.copies)]
+        copies = [copy for drive in prepared for copy in drive.copies]
+        examples = originals + copies
         networks = self._learn(examples, _hours(originals), np.random.default_rng(self.seed))
         network = side_by_side(with_lids(networks[0], self.spec.features), *networks[1:])
-        seen = np.concatenate([example.features[example.signal_ok][::RANGE_EVERY] for example in examples])
+        typical_inputs = [example.features[example.signal_ok][::RANGE_EVERY] for example in examples]
+
         sees_sleep = len(networks) == 2
-        limits = {NO_SLEEP: not sees_sleep, NO_EPISODES: not any(map(_has_episodes, prepared))}
+        limits = []
+        if not sees_sleep:
+            limits.append(NO_SLEEP)
+        if not any(map(_has_episodes, prepared)):
+            limits.append(NO_EPISODES)
         detector = Detector(
             self.spec,
-            to_flatbuffer(quantise(network, seen)),
+            to_flatbuffer(quantise(network, np.concatenate(typical_inputs))),
             Thresholds(0, 0, 0, 0),  # they are set last
             "eyes closed and asleep" if sees_sleep else "one output",
             network.logits,
-            limits=tuple(limit for limit, holds in limits.items() if holds),
+            limits=tuple(limits),
         )
         return thresholds.within_budgets(detector, originals, self.lowest)
 
@@ -84,18 +91,17 @@ class Rumblestrip(Method[Prepared]):
         _check_signal(examples)
         networks = []
         for output in (EYES, SLEEP) if _shows_sleep(examples) else (EYES,):
-            seen = output.feature_mask(self.spec.features)
-            start = output.untrained(int(seen.sum()), random)
-            networks.append(
-                train(start, Bags(examples, seen), self._config(output, hours), random).among(seen)
-            )
+            feature_mask = output.feature_mask(self.spec.features)
+            start = output.untrained(int(feature_mask.sum()), random)
+            trained = train(start, Bags(examples, feature_mask), self._config(output, hours), random)
+            networks.append(trained.among(feature_mask))
         return networks
 
     def _config(self, output: Output, hours: float) -> TrainingConfig:
-        suited = int(np.clip(STEPS_PER_HOUR * hours, FEWEST_STEPS, output.most_steps))
-        return TrainingConfig(
-            output.terms, suited if self.steps is None else self.steps, output.input_noise_std
-        )
+        steps = self.steps
+        if steps is None:
+            steps = int(np.clip(STEPS_PER_HOUR * hours, FEWEST_STEPS, output.most_steps))
+        return TrainingConfig(output.terms, steps, output.input_noise_std)
 
 
 @dataclass(frozen=True)
@@ -105,14 +111,15 @@ class Personal(Rumblestrip):
     base: FloatNetwork
 
     def _learn(self, examples: Sequence[Example], hours: float, random: Random) -> list[FloatNetwork]:
-        seen = np.not_equal(self.spec.features, LIDS)
-        networks, bags = [], Bags(examples, seen)
+        feature_mask = np.not_equal(self.spec.features, LIDS)
+        bags = Bags(examples, feature_mask)
+        networks = []
         for which, output in enumerate((EYES, SLEEP)[: len(self.base.output_bias)]):
-            network = self.base.output(which).within(seen)
+            network = self.base.output(which).within(feature_mask)
             if output is EYES or _shows_sleep(examples):
                 config = self._config(output, hours)._replace(l2_to_init=PERSONAL_L2_TO_INIT)
                 network = train(network, bags, config, random)
-            networks.append(network.among(seen))
+            networks.append(network.among(feature_mask))
         return networks
 
 
