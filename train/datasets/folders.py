@@ -101,12 +101,12 @@ def _one_name_a_driver(drives: list[Drive]) -> list[Drive]:
 
 
 def _warn_of_shared_files(drives: list[Drive]) -> None:
-    owners: dict[Path, Drive] = {}
+    drive_of_file: dict[Path, Drive] = {}
     for drive in drives:
-        owner = owners.setdefault(drive.signal.files[0].resolve(), drive)
-        if owner.dataset != drive.dataset:
+        first = drive_of_file.setdefault(drive.signal.files[0].resolve(), drive)
+        if first.dataset != drive.dataset:
             warnings.warn(
-                f"{owner.dataset}/{owner.name} and {drive.dataset}/{drive.name} are the same file, so it "
+                f"{first.dataset}/{first.name} and {drive.dataset}/{drive.name} are the same file, so it "
                 "counts twice and may be in both training and test. Leave one out.",
                 RumblestripWarning,
                 stacklevel=1,

@@ -89,14 +89,14 @@ def run_experiment(
     )
     tested = cases.rows(np.array([row for _, test in splits for row in test], dtype=np.intp))
     scores = np.array([score for fold_scores, _ in folds for score in fold_scores])
-    owned = {str(driver): tested.drivers == driver for driver in np.unique(tested.drivers)}
+    rows_by_driver = {str(driver): tested.drivers == driver for driver in np.unique(tested.drivers)}
     return {
         "protocol": protocol.description,
         **window_figures(tested.drowsy, scores),
         "training_windows": round(sum(len(training) for training, _ in splits) / max(1, len(splits))),
         "per_driver": {
             name: window_figures(tested.drowsy[driver_rows], scores[driver_rows])
-            for name, driver_rows in owned.items()
+            for name, driver_rows in rows_by_driver.items()
         },
         "chosen_per_fold": [chosen for _, chosen in folds if chosen],
     }

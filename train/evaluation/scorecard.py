@@ -26,6 +26,15 @@ from train.evaluation.trial import Outcome, Tried, outcome_at
 from train.methods.curves import THRESHOLDS, drive_curve, pooled
 
 STAGES = ("N1", "N2", "N3")
+# Each row of catches, and the setting in whose alert time its false alarms are counted.
+SETTING_OF_ROW = {
+    **dict.fromkeys(CLOSURE_TRIALS, "at_rest"),
+    "reports": "between_reports",
+    **dict.fromkeys(STAGES, "at_a_task"),
+}
+RATE_TOLERANCE = 1e-3  # our own rate is rounded, and a baseline that equals it must pass
+
+ExactInterval = Callable[[float, float], list[float | None]] | None
 
 
 class Count(NamedTuple):
@@ -42,55 +51,49 @@ def scorecard(tried: Tried, level: str = "normal", baselines: Mapping[str, Tried
     for setting, outcomes in _alert_time(tried).items():
         if row := _row(list(_false_alarms(outcomes, level)), poisson_interval):
             card["false_alarms"][setting] = row
-    for name, setting in _ROWS.items():
-        if not (row := _caught(name, tried, level)):
+    for name, setting in SETTING_OF_ROW.items():
+        row = _caught(name, _outcomes_for(name, tried), level)
+        if not row:
             continue
         card["caught"][name] = row
         if baselines and (false_alarms := card["false_alarms"].get(setting)):
             row["at_the_same_rate"] = {
-                who: _at_rate(theirs, name, false_alarms["pooled"]) for who, theirs in baselines.items()
+                baseline: _at_rate(its_trials, name, false_alarms["pooled"])
+                for baseline, its_trials in baselines.items()
             }
     return card
 
 
-# Each row of catches, and the alert time in which its false alarms are counted.
-_ROWS = {
-    **dict.fromkeys(CLOSURE_TRIALS, "at_rest"),
-    "reports": "between_reports",
-    **dict.fromkeys(STAGES, "at_a_task"),
-}
-
-
 def _alert_time(tried: Tried) -> dict[str, list[Outcome]]:
-    """All of it from a cold start. Time between reports is apart, since nobody said that it was alert."""
-    settings = defaultdict(list)
-    for outcome in [
-        *tried["open"],
-        *(outcome for outcome in tried["recorded"] if not outcome.example.drive.woven),
-    ]:
-        drive = outcome.example.drive
-        labelled = "at_rest" if drive.at_rest else "at_a_task"
-        settings[labelled if labelled_spans(drive, "alert") else "between_reports"].append(outcome)
-    return {
-        setting: [outcome for outcome in outcomes if outcome.example.alert.any()]
-        for setting, outcomes in settings.items()
-    }
+    """By setting, the outcomes that have alert time. All of them run from a cold start."""
+    unspliced = [outcome for outcome in tried["recorded"] if not outcome.example.drive.woven]
+    settings: dict[str, list[Outcome]] = {}
+    for outcome in [*tried["open"], *unspliced]:
+        outcomes = settings.setdefault(_setting_of(outcome.example.drive), [])
+        if outcome.example.alert.any():
+            outcomes.append(outcome)
+    return settings
+
+
+def _setting_of(drive: Drive) -> str:
+    if not labelled_spans(drive, "alert"):
+        return "between_reports"  # kept apart, since nobody said that this time was alert
+    return "at_rest" if drive.at_rest else "at_a_task"
 
 
 def _at_rate(tried: Tried, name: str, per_hour: float) -> Figures:
     """A baseline's row, at the lowest threshold that raises no more false alarms in the same alert time."""
-    curve = pooled(
-        [drive_curve(outcome.example, outcome.logits) for outcome in _alert_time(tried)[_ROWS[name]]]
-    )
-    step = curve.lowest_within(per_hour * (1 + 1e-3))  # our own rate is rounded
-    moved = [
-        outcome_at(outcome.example, outcome.logits - THRESHOLDS[step]) for outcome in _showing(name, tried)
-    ]
-    row = _caught(name, {name: moved, "recorded": moved}, "normal")
+    alert = _alert_time(tried)[SETTING_OF_ROW[name]]
+    curve = pooled([drive_curve(outcome.example, outcome.logits) for outcome in alert])
+    step = curve.lowest_within(per_hour * (1 + RATE_TOLERANCE))
+    threshold = THRESHOLDS[step]
+    outcomes = [outcome_at(example, logits - threshold) for example, logits, _ in _outcomes_for(name, tried)]
+    row = _caught(name, outcomes, "normal")
     return row | {"false_alarms_per_hour": plain(curve.false_alarms_per_hour[step])}
 
 
-def _showing(name: str, tried: Tried) -> list[Outcome]:
+def _outcomes_for(name: str, tried: Tried) -> list[Outcome]:
+    """Those whose labels can fill this row."""
     if name in CLOSURE_TRIALS:
         return tried[name]
     if name in STAGES:
@@ -98,25 +101,37 @@ def _showing(name: str, tried: Tried) -> list[Outcome]:
     return [outcome for outcome in tried["recorded"] if report_times(outcome.example.drive)]
 
 
-def _caught(name: str, tried: Tried, level: str) -> Figures:
-    counts, delays_s = [], []
-    for example, _, states in _showing(name, tried):
+def _caught(name: str, outcomes: Sequence[Outcome], level: str) -> Figures:
+    if name in STAGES:
+        return _time_in_alarm(name, outcomes, level)
+    return _episodes_caught(name, outcomes, level)
+
+
+def _time_in_alarm(stage: str, outcomes: Sequence[Outcome], level: str) -> Figures:
+    counts = []
+    for example, _, states in outcomes:
         alarm = in_state(states[level], *ALARMS)
-        if name in STAGES:
-            hops = example.stages[name] & example.after_wake
-            counts.append(Count(example.drive, alarm[hops].sum() * example.hop_s, hops.sum() * example.hop_s))
-            continue
+        asleep = example.stages[stage] & example.after_wake
+        counts.append(Count(example.drive, alarm[asleep].sum() * example.hop_s, asleep.sum() * example.hop_s))
+    return _row(counts, exact=None)
+
+
+def _episodes_caught(name: str, outcomes: Sequence[Outcome], level: str) -> Figures:
+    counts, delays_s = [], []
+    for example, _, states in outcomes:
+        alarm = in_state(states[level], *ALARMS)
         if name == "reports":
             episodes = [episode for episode in example.episodes if episode.kind == "report"]
         else:  # a closure that begins in an alarm shows nothing
             episodes = [episode for episode in example.episodes if not alarm[episode.hops.start]]
         caught = [episode for episode in episodes if alarm[episode.hops].any()]
         counts.append(Count(example.drive, len(caught), len(episodes)))
-        delays_s += [
-            delay_s(episode, alarm, example.hop_s) for episode in caught if episode.kind == "microsleep"
-        ]
-    row = _row(counts, None if name in STAGES else binomial_interval)
-    return row | {"median_delay_s": plain(np.median(delays_s))} if delays_s else row
+        closures = [episode for episode in caught if episode.kind == "microsleep"]
+        delays_s += [delay_s(closure, alarm, example.hop_s) for closure in closures]
+    row = _row(counts, binomial_interval)
+    if delays_s:
+        row["median_delay_s"] = plain(np.median(delays_s))
+    return row
 
 
 def _false_alarms(outcomes: Sequence[Outcome], level: str) -> Iterator[Count]:
@@ -126,17 +141,15 @@ def _false_alarms(outcomes: Sequence[Outcome], level: str) -> Iterator[Count]:
         yield Count(example.drive, count_false_alarms(hops, example.hop_s), hours)
 
 
-ExactInterval = Callable[[float, float], list[float | None]] | None
-
-
 def _row(counts: Sequence[Count], exact: ExactInterval) -> Figures:
-    if not (counts := [count for count in counts if count.whole]):
+    counts = [count for count in counts if count.whole]
+    if not counts:
         return {}
     data_sets = {name: _ratio(group, exact) for name, group in _grouped(counts, data_set_of).items()}
-    labs = [np.divide(*_sums(group)) for group in _grouped(counts, lab_of).values()]
+    lab_ratios = [np.divide(*_sums(group)) for group in _grouped(counts, lab_of).values()]
     return _ratio(counts, exact) | {
-        "labs": len(labs),
-        "mean_over_labs": plain(np.mean(labs)),
+        "labs": len(lab_ratios),
+        "mean_over_labs": plain(np.mean(lab_ratios)),
         "data_sets": data_sets,
     }
 
@@ -144,15 +157,17 @@ def _row(counts: Sequence[Count], exact: ExactInterval) -> Figures:
 def _ratio(counts: Sequence[Count], exact: ExactInterval) -> Figures:
     """The interval is from resampling people, or else `exact`, where they do not differ."""
     people = np.array([_sums(group) for group in _grouped(counts, driver_of).values()])
+    parts, wholes = people.T
     part, whole = people.sum(axis=0)
-    interval = resampled_interval(np.divide(*people[resamples(len(people))].sum(axis=1).T))
+    resampled_parts, resampled_wholes = people[resamples(len(people))].sum(axis=1).T
+    interval = resampled_interval(resampled_parts / resampled_wholes)
     return {
         "people": len(people),
-        "people_with_any": int(np.count_nonzero(people[:, 0])),
+        "people_with_any": int(np.count_nonzero(parts)),
         "count": plain(part),
         "of": plain(whole),
         "pooled": plain(part / whole),
-        "mean_over_people": plain(np.divide(*people.T).mean()),
+        "mean_over_people": plain((parts / wholes).mean()),
         "interval": interval or (exact and exact(part, whole)),
     }
 
