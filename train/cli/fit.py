@@ -19,8 +19,8 @@ from train.export.card import make_card, scorecards
 from train.export.model_folder import check_destination, write_model
 from train.methods import OURS, make_method
 from train.methods.method import Detector, Options, Progress
-from train.report.tables import teacher_table
 from train.report.terminal import print_card
+from train.report.window_tables import teacher_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -10,9 +10,13 @@ from train.evaluation.summary import data_set_of, grouped, outcomes_of
 from train.evaluation.trial import Outcome, Trial
 from train.export import card
 from train.methods.method import Progress
-from train.report import tables, timeline
+from train.report import timeline
+from train.report.alarm_tables import alarm_tables, driver_table
 from train.report.influence import influence_table, influences
 from train.report.layout import confusion_matrix, data_table, sections, side_by_side, subheading, titled
+from train.report.paper_tables import paper_remarks, paper_tables
+from train.report.remarks import opening, remarks
+from train.report.tables import CONTENDERS, alarms_of
 from train.report.trade_off import trade_off
 
 SCORING = (
@@ -28,24 +32,24 @@ WINDOWS = (
 
 
 def evaluation_page(result: Figures, trials: Sequence[Trial], seed: int, progress: Progress) -> bytes:
-    alarms, parts = tables.alarms_of(result), {}
+    alarms, parts = alarms_of(result), {}
     if "paper" in result:
-        remarks = (tag("p", remark) for remark in tables.paper_remarks(result))
-        parts["The paper's protocol"] = join([*remarks, *map(titled, tables.paper_tables(result))])
-    matrices = [(name, confusion_matrix(alarms[key]["confusion"])) for key, name in tables.CONTENDERS.items()]
+        paragraphs = (tag("p", remark) for remark in paper_remarks(result))
+        parts["The paper's protocol"] = join([*paragraphs, *map(titled, paper_tables(result))])
+    matrices = [(name, confusion_matrix(alarms[key]["confusion"])) for key, name in CONTENDERS.items()]
     parts |= {
         "Caught against false alarms": trade_off(alarms),
-        "Figures": join(map(titled, [*tables.alarm_tables(result), tables.driver_table(result)])),
+        "Figures": join(map(titled, [*alarm_tables(result), driver_table(result)])),
         "Confusion matrices": join([aside(WINDOWS), side_by_side(matrices, width_em=20)]),
         "Features that drive the score": influence_table(influences(trials, seed)),
         "Timelines": join(_timelines(outcomes_of(trials), progress)),
         "Method and data": _method(result, trials, seed),
     }
-    opening = (line.partition(":") for line in tables.opening(result))
+    headlines = (line.partition(":") for line in opening(result))
     return page(
         "A stored model's alarms" if "model" in result else "Alarms on unseen drivers",
-        table((), [(tag("strong", name), text.strip()) for name, _, text in opening]),
-        *map(aside, [*tables.remarks(result), SCORING]),
+        table((), [(tag("strong", name), text.strip()) for name, _, text in headlines]),
+        *map(aside, [*remarks(result), SCORING]),
         sections(parts),
     )
 
@@ -72,7 +76,7 @@ def _method(result: Figures, trials: Sequence[Trial], seed: int) -> Html:
             ", ".join(sorted({name for outcome in trial.outcomes for name in outcome.example.electrodes})),
             fold["method"],
         )
-        for number, (fold, trial) in enumerate(zip(tables.alarms_of(result)["folds"], trials, strict=True), 1)
+        for number, (fold, trial) in enumerate(zip(alarms_of(result)["folds"], trials, strict=True), 1)
     ]
     settings = f"Recipe {result['recipe']}, {examples[0].spec.window_s:g} s windows, seed {seed}. "
     return join(

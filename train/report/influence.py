@@ -21,6 +21,11 @@ HOW_TO_READ = (
     "models lean on the feature, and the AUC lost whether that helps. Features that move together share the "
     "credit."
 )
+FEATURE_NAMES = (
+    "A feature named 'change' is how far a band's level is from the driver's own waking baseline, in octaves "
+    "(one octave is twice the power), now or averaged over the time given. 'Usual' ones describe that "
+    "baseline, and the alpha peak is alpha's height above the bands beside it."
+)
 
 
 class Influence(NamedTuple):
@@ -45,13 +50,13 @@ def influences(trials: Sequence[Trial], seed: int) -> list[Influence]:
     rows = np.concatenate(
         [random.permutation(np.flatnonzero(side))[:MOST_WINDOWS] for side in (alert, drowsy)]
     )
-    owners, windows, truth = folds[rows], features[rows], drowsy[rows]
-    before = _logits(trials, owners, windows)
+    window_folds, windows, truth = folds[rows], features[rows], drowsy[rows]
+    before = _logits(trials, window_folds, windows)
     auc, found = roc_auc_score(truth, before), []
     for column, name in enumerate(trials[0].detector.spec.features):
         shuffled = windows.copy()
         shuffled[:, column] = random.permutation(windows[:, column])
-        after = _logits(trials, owners, shuffled)
+        after = _logits(trials, window_folds, shuffled)
         found.append(Influence(name, float(abs(after - before).mean()), auc - roc_auc_score(truth, after)))
     return sorted(found, key=lambda influence: -influence.logit_change)
 
@@ -73,7 +78,10 @@ def influence_table(found: Sequence[Influence]) -> Html:
     ]
     strongest, rest = rows[:SHOWN_AT_FIRST], rows[SHOWN_AT_FIRST:]
     folded = tag("details", tag("summary", f"The other {len(rest)} features"), table(HEADINGS, rest))
-    return join([aside(HOW_TO_READ), table(HEADINGS, strongest), tag("br"), folded])
+    notes = [HOW_TO_READ]
+    if any(influence.feature.startswith("change ") for influence in found):  # other recipes have other names
+        notes.append(FEATURE_NAMES)
+    return join([*map(aside, notes), table(HEADINGS, strongest), tag("br"), folded])
 
 
 def _logits(trials: Sequence[Trial], folds: NDArray[np.intp], windows: Features) -> Floats:

@@ -13,6 +13,11 @@ from edge.printable import printable
 from train.evaluation.alarm_figures import Figures
 from train.evaluation.personal import warning
 from train.report import tables
+from train.report.alarm_tables import alarm_tables, comparison_tables, driver_table
+from train.report.paper_tables import paper_remarks, paper_tables
+from train.report.remarks import HOW_TO_READ, opening, quantisation, remarks
+from train.report.scorecard_tables import scorecard_tables
+from train.report.window_tables import teacher_table
 
 WIDTH = 80
 MOST_DRIVERS_LISTED = 30
@@ -35,17 +40,17 @@ def print_sentences(sentences: Iterable[str]) -> None:
 
 
 def print_evaluation(result: Figures) -> None:
-    print(*tables.opening(result), "", sep="\n")
-    print_sentences(tables.remarks(result))
-    print_tables(tables.alarm_tables(result))
-    if len((drivers := tables.driver_table(result)).rows) <= MOST_DRIVERS_LISTED:
+    print(*opening(result), "", sep="\n")
+    print_sentences(remarks(result))
+    print_tables(alarm_tables(result))
+    if len((drivers := driver_table(result)).rows) <= MOST_DRIVERS_LISTED:
         print_tables([drivers])
     else:
         print("\nEach driver's figures are in --report and --json.")
     if "paper" in result:
         print()
-        print_sentences(tables.paper_remarks(result))
-        print_tables(tables.paper_tables(result))
+        print_sentences(paper_remarks(result))
+        print_tables(paper_tables(result))
 
 
 def print_card(card: Figures, folder: Path) -> None:
@@ -53,20 +58,20 @@ def print_card(card: Figures, folder: Path) -> None:
     recipe, shown = card["recipe"], []
     if comparison := recipe.get("against_base"):
         sides = {f"{name} model": {"Held out": comparison[name]} for name in ("base", "personal")}
-        shown += tables.comparison_tables(sides, "Detector")
+        shown += comparison_tables(sides, "Detector")
     elif levels := card["sensitivities"]:
         if cards := card.get("scorecards"):
-            shown += [table for table in tables.scorecard_tables(cards["normal"]) if table.rows]
-        shown += tables.comparison_tables(
+            shown += [table for table in scorecard_tables(cards["normal"]) if table.rows]
+        shown += comparison_tables(
             {name: figures["data_sets"] for name, figures in levels.items()}, "Sensitivity"
         )
     if "teacher" in recipe:
-        shown.append(tables.teacher_table(recipe))
+        shown.append(teacher_table(recipe))
     if shown:
-        print_sentences([f"Figures are from {card['protocol']['figures_from']}.", tables.HOW_TO_READ])
+        print_sentences([f"Figures are from {card['protocol']['figures_from']}.", HOW_TO_READ])
     print_tables(shown)
     print()
     electrodes = card["electrodes"] if isinstance(card["electrodes"], str) else ", ".join(card["electrodes"])
-    print_sentences([tables.quantisation(card["quantisation"])] if card["quantisation"] else [])
+    print_sentences([quantisation(card["quantisation"])] if card["quantisation"] else [])
     print_sentences(limit for limit in card["limits"] if limit not in said)
     print(printable(f"Wrote {folder} (network: {recipe['method']}; electrodes: {electrodes})."))

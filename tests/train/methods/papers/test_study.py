@@ -18,7 +18,7 @@ from train.methods import NAMES, make_method
 from train.methods.method import Options
 from train.methods.papers.recipe import Scope
 from train.methods.recipes import hong2021
-from train.report.tables import paper_remarks, paper_tables
+from train.report.paper_tables import paper_remarks, paper_tables
 from train.report.terminal import print_sentences, print_tables
 
 RECIPES = NAMES[1:]
