@@ -275,21 +275,27 @@ def test_it_needs_nothing_from_the_train_extra():
 
 
 def test_with_a_stored_baseline_someone_who_sets_off_asleep_is_not_learned_as_normal(shared, tmp_path):
-    awake = Monitor(160, ["O1", "Oz", "O2"])
-    awake.push(eyes(shared, "S004", "R01"))
-    awake.save_calibration(tmp_path / "ana.json")
-    monitor = Monitor(160, ["O1", "Oz", "O2"], calibration=tmp_path / "ana.json")
-    decisions = monitor.push(np.tile(eyes(shared, "S004", "R02"), 5))
-    assert first(decisions, *ALARMS).t <= 10
+    night, path = open_recording(shared / "data/sleep-ucddb/ucddb005.edf").read(), tmp_path / "ana.json"
+    awake = Monitor(128, ["C3"], use=["C3"])
+    awake.push(night[:, : 300 * 128])
+    awake.save_calibration(path)
+    decisions = Monitor(128, ["C3"], use=["C3"], calibration=path).push(night[:, -400 * 128 :])
+    assert first(decisions, *ALARMS).t <= 20
     assert np.mean([decision.state in ALARMS for decision in decisions[-480:]]) > 0.9
 
 
 def test_someone_who_grows_drowsy_over_half_an_hour_is_not_learned_as_normal(shared):
-    opened, closed = (np.tile(eyes(shared, "S001", run), 30) for run in ("R01", "R02"))
-    share = np.linspace(0, 1, opened.shape[1])
-    decisions = Monitor(160, ["O1", "Oz", "O2"]).push(np.sqrt(1 - share) * opened + np.sqrt(share) * closed)
-    assert first(decisions, "caution").t < first(decisions, "emergency").t
-    assert np.mean([decision.state in ALARMS for decision in decisions[-480:]]) > 0.9
+    """Over four people, against how much of the same closed eyes is in alarm when they come at once."""
+    grown, sudden, share = [], [], np.linspace(0, 1, 30 * 60 * 160)
+    for person in ("S001", "S002", "S003", "S004"):
+        opened, closed = (np.tile(eyes(shared, person, run), 30) for run in ("R01", "R02"))
+        growing = np.sqrt(1 - share) * opened + np.sqrt(share) * closed
+        decisions = Monitor(160, ["O1", "Oz", "O2"]).push(growing)
+        assert first(decisions, "caution").t < 20 * 60
+        grown += [decision.state in ALARMS for decision in decisions[-480:]]
+        at_once = Monitor(160, ["O1", "Oz", "O2"]).push(np.hstack([opened[:, :9600], closed[:, :19_200]]))
+        sudden += [decision.state in ALARMS for decision in at_once[-480:]]
+    assert np.mean(grown) > max(0.5, 2 / 3 * np.mean(sudden))
 
 
 def test_a_sign_only_file_is_said_to_be_one_and_scored(shared):

@@ -16,9 +16,9 @@ from train.methods.method import Detector
 from train.methods.quantise import LOGIT_SCALE
 
 # Budgets of false alarms, for our recipe. Drivers from a lab that it has not met get more.
-AT_A_TASK_PER_HOUR = {"low": 0.75, "normal": 1.75, "high": 6.0}
+AT_A_TASK_PER_HOUR = {"low": 0.75, "normal": 1.5, "high": 6.0}
 AT_REST_PER_HOUR = {"low": 4.0, "normal": 8.0, "high": 30.0}
-LOWEST = Thresholds(low=0.6, normal=0.38, high=0.12, caution=0.0)  # however quiet the training drivers were
+LOWEST = Thresholds(low=0.68, normal=0.49, high=0.15, caution=0.0)  # however quiet the training drivers were
 # The budgets of the papers' recipes and the plain rule, and the rates at which detectors are compared.
 FALSE_ALARMS_PER_HOUR = {"low": 1.0, "normal": 2.0, "high": 4.0}
 

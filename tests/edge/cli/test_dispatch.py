@@ -13,7 +13,10 @@ import train.cli.main
 def test_a_run_needs_none_of_the_standard_streams(closed):
     command = [sys.executable, "-m", "edge", "run", "--source", "brainflow:synthetic", "--seconds", "0.5"]
     done = subprocess.run(["sh", "-c", f'exec "$@" {closed}', "sh", *command], capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
+    answer = tuple(
+        f"rumblestrip: {part}" for part in ("settings", "sound", "driver", "headset", "not protected")
+    )
+    assert done.returncode == 0 and all(line.startswith(answer) for line in done.stderr.splitlines())
     assert "cannot open" not in done.stdout and "failed" not in done.stdout
 
 

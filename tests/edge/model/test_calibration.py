@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from edge import InputError, Monitor, RumblestripWarning
+from edge.model.calibration import read_calibration
+from edge.model.folder import load_model
 from edge.simulation import Episode, SimulatedDriver
 
 FROZEN = Path(__file__).with_name("frozen")
@@ -27,13 +29,21 @@ def saved(tmp_path):
     return tmp_path / "ana.json"
 
 
-def test_a_saved_baseline_serves_from_the_first_second(saved):
-    closed = SimulatedDriver([Episode("eyes_closed", -1, 20)], electrodes=["O1", "O2"]).read(6)
-    closed += 8.5 * WANDERING[: closed.shape[1]]
-    cold, warm = (Monitor(250, ["O1", "O2"], calibration=path).push(closed)[-1] for path in (None, saved))
-    assert (cold.state, warm.state) == ("ok", "warning") and warm.score > 1.5 * cold.score
+def test_a_saved_baseline_serves_from_the_first_second(tmp_path):
+    """Without one, eyes that are closed from the start are taken for this driver's wake."""
+    awake, path = Monitor(250, ["O1", "O2"]), tmp_path / "ana.json"
+    awake.push(SimulatedDriver(electrodes=["O1", "O2"]).read(90))
+    awake.save_calibration(path)
+    closed = SimulatedDriver([Episode("eyes_closed", -1, 20)], electrodes=["O1", "O2"]).read(9)
+    cold, warm = (Monitor(250, ["O1", "O2"], calibration=stored).push(closed)[12:] for stored in (None, path))
+    assert {decision.state for decision in cold} == {"ok"} and warm[-1].state == "warning"
+    assert min(decision.score for decision in warm) > 1.5 * max(decision.score for decision in cold)
+
+
+def test_a_saved_baseline_is_private_and_comes_back_whole_but_for_its_weight(saved):
     Monitor(250, ["O1", "O2"], calibration=saved).save_calibration(again := saved.with_name("again.json"))
-    assert again.read_text() == saved.read_text()
+    (before,), (after,) = (read_calibration(path).baselines.values() for path in (saved, again))
+    assert after == [*before[:-1], load_model().spec.stored_weight] != before
     assert stat.S_IMODE(saved.stat().st_mode) == 0o600
 
 

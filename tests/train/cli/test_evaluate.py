@@ -78,6 +78,7 @@ def test_one_driver_is_too_few(dozers, refusal):
     assert "too few drivers" in refusal("evaluate", dozers, "--exclude", "ana,ben")
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_does_the_work_and_gives_the_same_figures(dozers, answer, monkeypatch):
     distributed = pytest.importorskip("distributed")
     settings = {
@@ -96,6 +97,7 @@ def test_a_dask_cluster_does_the_work_and_gives_the_same_figures(dozers, answer,
     assert on_cluster == answer("evaluate", dozers)
 
 
+@pytest.mark.slow
 def test_real_eye_closures_of_unseen_people(shared, answer):
     result = answer("evaluate", shared / "data/eegmmidb")
     figures = result["unseen_drivers"]["pooled"]

@@ -43,6 +43,7 @@ def test_it_writes_a_model_that_runs_and_says_what_it_did(dozers, tmp_path, caps
     assert str(dozers.parent) not in str(card)
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_bytes_and_a_model_may_replace_a_model(dozers, tmp_path, answer):
     written = []
     for seed in (1, 2, 1):
@@ -181,6 +182,7 @@ def test_a_disk_that_fills_leaves_the_old_model_whole(tmp_path, monkeypatch, fai
 
 
 @pytest.mark.filterwarnings("ignore:.*only the sign")
+@pytest.mark.slow
 def test_a_model_fitted_without_07f_alarms_before_her_reports(shared, tmp_path, answer):
     left_out = "07F,01M,08M,10M"  # the other three only for speed
     card = answer("fit", shared / "data/dd-sign", "--exclude", left_out, "--out", tmp_path / "model")

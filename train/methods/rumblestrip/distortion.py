@@ -33,8 +33,12 @@ RMS_PER_MEDIAN = 1.48  # of Gaussian noise
 
 DISTURBED_SHARE = 0.3  # of the copies get one kind of interference...
 CONSTANT_SHARE = 0.4  # ...and so many of those have it throughout
-FROM_THE_VEHICLE = ("tone", "sway", "sway", "wandering tone")
+SLEEP_DISTURBED_SHARE = 0.55  # an engine must not hide the few sleepers that there are
+FROM_THE_VEHICLE = ("tone", "tone", "sway", "wandering tone")
 FROM_A_WAKING_BODY = ("muscle", "chewing", "blinks", "pops", "hiss")
+# Most labs record people who sit still. A day of moving about has both of these, each coming and going.
+GOING_ABOUT = ("tension", "walking")
+GOING_ABOUT_SHARE = 0.15
 
 
 def log_uniform(bounds: tuple[float, float], random: Random) -> float:
@@ -61,8 +65,10 @@ def through_a_headset(samples: Microvolts, rate_hz: float, random: Random, aslee
     size_uv = log_uniform(TYPICAL_UV, random)
     samples = samples * size_uv / max(band_rms(samples, rate_hz, *EEG_HZ), 1e-3)
 
-    if random.random() < DISTURBED_SHARE:
-        kind = random.choice(FROM_THE_VEHICLE if asleep else FROM_THE_VEHICLE + FROM_A_WAKING_BODY)
+    kinds = list(GOING_ABOUT) if not asleep and random.random() < GOING_ABOUT_SHARE else []
+    if not kinds and random.random() < (SLEEP_DISTURBED_SHARE if asleep else DISTURBED_SHARE):
+        kinds = [random.choice(FROM_THE_VEHICLE if asleep else FROM_THE_VEHICLE + FROM_A_WAKING_BODY)]
+    for kind in kinds:
         added = interference(kind, samples.shape, rate_hz, random)
         samples = samples + size_uv * added * _presence(samples.shape[1], rate_hz, random)
 
@@ -93,6 +99,10 @@ def interference(kind: str, shape: tuple[int, ...], rate_hz: float, random: Rand
             muscle = draw(1, 6) * noise(draw(14, 22), 60)
             is_biting = t % draw(0.6, 1) < 0.35
             result = muscle * is_biting
+        case "tension":  # of the neck, which reaches down into the alpha band
+            result = draw(0.5, 2.5) * noise(draw(5, 14), 60)
+        case "walking":
+            result = draw(0.7, 3) * noise(1, draw(2.5, 5))
         case "hiss":  # as from a dry electrode
             result = draw(0.3, 1.5) * noise(2, 60)
         case "tone":

@@ -18,7 +18,6 @@ LID_LOGITS = 2.0  # ordinary wake lies further than this under any threshold
 ONSET_S = 0.5  # a closure cannot show sooner
 HELD_FROM_S = 3.0  # from then on, a closure counts as held
 SLEEP_SHOWS_S = 6.0  # a stage needs so long to show in the running means
-SETTING_OFF_S = 120.0  # the start of a drive, while the baseline is young
 
 # The lengths of bags.
 ALERT_S = 4
@@ -94,11 +93,6 @@ def _busy(example: Example) -> Iterable[int]:
     return () if example.drive.at_rest else _alert(example)
 
 
-def _setting_off(example: Example) -> Iterable[int]:
-    """Most dozes in training come early. Without these, a young baseline would itself look like a sign."""
-    return (start for start in _busy(example) if start * example.hop_s < SETTING_OFF_S)
-
-
 def _staged(stage: str, example: Example) -> Indices:
     """From a few seconds into the stage, and only after the same person's wake."""
     mask = example.stages.get(stage, np.zeros_like(example.alert)) & example.after_wake
@@ -114,9 +108,8 @@ EYES_TERMS = (
     LossTerm(_held_closed,               HELD_S,   True,  0.4,    0.1,         48,          0.5),
     LossTerm(partial(_spells, "drowsy"), SPELL_S,  True,  2,      0.1,         16,          0.5),
     LossTerm(partial(_spells, "report"), SPELL_S,  True,  0.15,   0.1,         16,          0.5),
-    LossTerm(_resting,                   ALERT_S,  False, 10,     0.001,       112,         0.5),
-    LossTerm(_busy,                      ALERT_S,  False, 24,     0.001,       128,         0),
-    LossTerm(_setting_off,               ALERT_S,  False, 8,      0.001,       64,          0.5),
+    LossTerm(_resting,                   ALERT_S,  False, 10,     0.005,       112,         0.5),
+    LossTerm(_busy,                      ALERT_S,  False, 24,     0.005,       192,         0),
 )
 SLEEP_TERMS = (
     #        starts                      length_s  alarm  weight  label_noise  batch_count  subject_balance
@@ -126,8 +119,7 @@ SLEEP_TERMS = (
     # Wake in bed and closed eyes may alarm, but not as sleep.
     LossTerm(partial(_staged, "W"),      STAGE_S,  False, 0.2,    0.05,        48,          0.5),
     LossTerm(_held_closed,               HELD_S,   False, 0.3,    0.02,        32,          0.5),
-    LossTerm(_alert,                     ALERT_S,  False, 90,     0.0,         256,         0.25),
-    LossTerm(_setting_off,               ALERT_S,  False, 15,     0.0,         48,          0.5),
+    LossTerm(_alert,                     ALERT_S,  False, 90,     0.0,         304,         0.25),
 )
 # fmt: on
 

@@ -29,7 +29,7 @@ def test_a_doze_is_told_in_one_line_for_each_change_of_state(replay, doze_file):
 
 
 def test_scores_are_the_monitors_own_for_the_chosen_electrodes(replay, doze_file):
-    decisions = Monitor(250, ["O2"]).push(open_recording(doze_file).read(["O2"]))
+    decisions = Monitor(250, ["O2", "Fz"]).push(open_recording(doze_file).read(["O2", "Fz"]))
     lines = replay(doze_file, "--scores", "--electrodes", "o2")
     assert [(line["t"], line["score"]) for line in lines[1:-1]] == [(d.t, d.score) for d in decisions]
     assert lines[0]["score"] is lines[-1]["score"] is None

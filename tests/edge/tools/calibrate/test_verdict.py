@@ -14,7 +14,7 @@ def judged(margins, open_margin=-3.0):
     trials = [Trial(0, False, each is not None, 1.0 if (each or 0) > 0 else None, each) for each in margins]
     flat = np.zeros((1, len(FREQUENCIES_HZ)))
     set_up = {"used": ("O1",), "threshold": 0.5, "high_margin": -1.0}
-    kept = {"baseline_key": "", "verdict_key": "", "baseline": []}
+    kept = {"baseline_key": "", "verdict_key": "", "baseline": [], "frontal": None, "blinks": {}}
     opened = {"contact": {"O1": Contact.GOOD}, "open_s": 50, "open_alarms": 0, "open_margin": open_margin}
     return judge(Evidence(**set_up, **kept, **opened, trials=trials, spectra=Spectra(flat, flat)))
 
