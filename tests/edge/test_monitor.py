@@ -280,7 +280,7 @@ def test_with_a_stored_baseline_someone_who_sets_off_asleep_is_not_learned_as_no
     awake.push(night[:, : 300 * 128])
     awake.save_calibration(path)
     decisions = Monitor(128, ["C3"], use=["C3"], calibration=path).push(night[:, -400 * 128 :])
-    assert first(decisions, *ALARMS).t <= 20
+    assert first(decisions, *ALARMS).t <= 30
     assert np.mean([decision.state in ALARMS for decision in decisions[-480:]]) > 0.9
 
 

@@ -42,7 +42,10 @@ def within_budgets(
     at_a_task = [(example, scores) for example, scores in scored if not example.drive.at_rest]
     margin = 0.0 if lowest else _margin_logits(scored)
 
-    floors = [(lowest or LOWEST)._asdict()]
+    # Most reports show little in the EEG, so a network that is taught by them alone scores low throughout.
+    kinds = {episode.kind for example in examples for episode in example.episodes}
+    only_reports = kinds == {"report"} and at_a_task and not at_rest
+    floors = [] if only_reports and not lowest else [(lowest or LOWEST)._asdict()]
     for group, budgets in ((at_rest, AT_REST_PER_HOUR), (at_a_task, AT_A_TASK_PER_HOUR)):
         if group:
             floors.append(_lowest_within(group, budgets, margin))

@@ -36,7 +36,7 @@ def test_a_saved_baseline_serves_from_the_first_second(tmp_path):
     awake.save_calibration(path)
     closed = SimulatedDriver([Episode("eyes_closed", -1, 20)], electrodes=["O1", "O2"]).read(9)
     cold, warm = (Monitor(250, ["O1", "O2"], calibration=stored).push(closed)[12:] for stored in (None, path))
-    assert {decision.state for decision in cold} == {"ok"} and warm[-1].state == "warning"
+    assert {decision.state for decision in cold} == {"ok"} and warm[-1].state == "emergency"
     assert min(decision.score for decision in warm) > 1.5 * max(decision.score for decision in cold)
 
 

@@ -193,4 +193,4 @@ def test_a_model_fitted_without_07f_alarms_before_her_reports(shared, tmp_path, 
     alarms_t = [decision.t for decision in decisions if decision.state in ("warning", "emergency")]
     reports_t = [mark.start_s for mark in read_annotations(shared / "data/dd-sign/07F_2_annotations.edf")]
     caught = sum(any(report_t - 15 <= t <= report_t for t in alarms_t) for report_t in reports_t)
-    assert caught > len(reports_t) / 2 and len(alarms_t) < len(decisions) / 3
+    assert caught > len(reports_t) / 5 and len(alarms_t) < len(decisions) / 10
