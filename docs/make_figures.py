@@ -57,13 +57,19 @@ def shares(interval: Sequence[float] | None) -> str:
 
 def rate_cells(row: Figures) -> list[object]:
     low, high = row["interval"]
-    return [row["people"], f"{row['of']:.1f}", f"{row['pooled']:.1f}", f"{low:.1f} to {high:.1f}"]
+    return [
+        row["people"],
+        f"{row['of']:.1f}",
+        f"{row['pooled']:.1f}",
+        f"{low:.1f} to {high:.1f}",
+        f"{row['mean_over_people']:.1f}",
+    ]
 
 
 def blocks(card: Figures) -> dict[str, str]:
     levels = card["scorecards"]
     caught, false_alarms = levels["normal"]["caught"], levels["normal"]["false_alarms"]
-    rate_headings = ("People", "Hours", "False alarms an hour", "95 % interval")
+    rate_headings = ("People", "Hours", "False alarms an hour", "95 % interval", "Mean over people")
     return {
         "false_alarms": table(
             ("Awake", *rate_headings),
