@@ -13,6 +13,8 @@ from edge.service.sources import make_source
 from firmware_bridge.errors import LinkError
 from firmware_bridge.unicorn import Unicorn
 
+pytestmark = pytest.mark.slow
+
 
 @contextmanager
 def emulating(*words):

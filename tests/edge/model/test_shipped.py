@@ -106,7 +106,7 @@ def test_a_baseline_of_an_earlier_model_is_kept_beside_the_new_one(open_and_clos
     assert len(kept[1]) == 2 and kept[0].items() < kept[1].items()
 
 
-@pytest.mark.parametrize("version", ["1", "2", "2-shipped"])
+@pytest.mark.parametrize("version", ["1", "2", "2-shipped", "3"])
 def test_a_stored_model_gives_the_scores_that_it_gave_when_released(shared, version):
     """The scores were written down by the release that shipped each."""
     drive = open_recording(shared / "data/dd-sign/07F_2_O1_O2.edf")

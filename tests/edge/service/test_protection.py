@@ -133,7 +133,7 @@ def test_an_emptied_settings_file_fails_doctor_and_both_name_the_copy_in_use(ask
     answer, _ = ask("--config", config)
     assert "started-" in answer["settings"] and answer["summary"] == "protection in doubt: see settings"
     assert main(["doctor", "--config", str(config), "--seconds", "0.1"]) == 1
-    assert "car.toml is empty" in capfd.readouterr().out
+    assert "car.toml is empty" in " ".join(capfd.readouterr().out.split())
 
 
 def test_doctor_finds_the_copy_that_the_service_would_use(tmp_path, monkeypatch, capfd):

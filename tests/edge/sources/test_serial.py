@@ -14,6 +14,8 @@ from firmware_bridge import cyton, serial_port
 from firmware_bridge.emulators import CytonDaisyEmulator, CytonEmulator, UnicornEmulator
 from firmware_bridge.errors import LinkError
 
+pytestmark = pytest.mark.slow
+
 CYTON_SPECS = ["cyton:{}", "brainflow:cyton,serial_port={}"]
 
 

@@ -3,6 +3,8 @@ from edfio import read_edf
 
 from train.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_curve_is_what_evaluate_gives_for_that_count(dozers, answer, tmp_path):
     result = answer("electrodes", dozers, "--most", 1, "--report", tmp_path / "page.html")

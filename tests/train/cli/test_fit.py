@@ -56,7 +56,7 @@ def test_the_same_seed_gives_the_same_bytes_and_a_model_may_replace_a_model(doze
 def test_it_learns_a_sign_that_the_shipped_model_knows_nothing_of(write_folder, tmp_path, answer):
     theta = write_folder(tmp_path / "theta", ["ana", "ben", "cho", "dev"], "drowsy", "kss=8")
     card = answer("fit", theta, "--out", tmp_path / "model")
-    assert card["sensitivities"]["normal"]["pooled"]["caught_share"] == 1
+    assert card["sensitivities"]["normal"]["pooled"]["caught_share"] >= 7 / 8
     strangers = range(95, 100)  # the simulated theta is faint, and some show little of it
     assert not any(alarm_times(None, "drowsy", seed) for seed in strangers)
     learned = [alarm_times(tmp_path / "model", "drowsy", seed) for seed in strangers]

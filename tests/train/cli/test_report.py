@@ -3,6 +3,8 @@ from html import escape
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 ODD_DRIVER = "<script>$\\x$&amp;"
 
 

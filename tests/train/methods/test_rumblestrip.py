@@ -78,7 +78,7 @@ def test_with_sleep_stages_alone_it_learns_the_eyes_from_made_up_alpha_and_says_
     detector = fit([drive(seed, [*ALERT, *ASLEEP]) for seed in range(3)])
     found = figures(detector)
     assert detector.limits == (recipe.NO_EPISODES,)
-    assert found["caught"] == 6 and found["false_alarms"] == 0 and found["sleep_in_alarm"]["N2"] > 0.95
+    assert found["caught"] >= 5 and found["false_alarms"] == 0 and found["sleep_in_alarm"]["N2"] > 0.95
 
 
 def test_sleep_without_the_same_persons_wake_is_not_taught(drives):

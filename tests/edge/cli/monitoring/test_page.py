@@ -15,6 +15,8 @@ from playwright.sync_api import expect
 
 from edge.cli.main import main
 
+pytestmark = pytest.mark.slow
+
 PHONE = {"width": 390, "height": 844}
 SMALLEST_TEXT_PX = """Math.min(...[...document.querySelectorAll("main *")]
     .filter(e => e.offsetParent).map(e => parseFloat(getComputedStyle(e).fontSize)))"""

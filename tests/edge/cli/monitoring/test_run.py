@@ -15,6 +15,8 @@ from edge.simulation import Episode, SimulatedDriver
 from firmware_bridge.emulators import AlarmBoxEmulator, CytonEmulator, UnicornEmulator
 from firmware_bridge.patterns import Pattern
 
+pytestmark = pytest.mark.slow
+
 FAST = 16  # times a headset's pace
 HURRIED = "from edge.service import watch; watch.RATE_PACES = (0, 1e9)"  # or that pace would be a fault
 # An uncalibrated driver gets the same three notes, so a hook has to tell what they were for.

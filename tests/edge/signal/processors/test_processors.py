@@ -16,6 +16,8 @@ from edge.signal.plan import Plan
 from edge.signal.reference.filters import to_counts
 from train.methods.rumblestrip.features import design_spec
 
+pytestmark = pytest.mark.slow
+
 KERNEL = Path(edge.signal.__file__).with_name("kernel")
 AS_SHIPPED = ["-std=c99", "-O3", "-fwrapv"]  # setup.py's flags, and Python's own
 NEON = "aarch64-linux-gnu-"

@@ -14,6 +14,8 @@ import pytest
 from edge.cli.main import main
 from edge.tools.bench.result import NAMES, load_result
 
+pytestmark = pytest.mark.slow
+
 # The base install: importing any of these fails.
 BASE_ONLY = "sys.modules.update(dict.fromkeys(['scipy', 'sklearn', 'cmsisdsp', 'matplotlib', 'train']))"
 PATIENCE_S = 200

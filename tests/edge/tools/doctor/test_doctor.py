@@ -21,6 +21,8 @@ from firmware_bridge import serial_port
 from firmware_bridge.emulators import AlarmBoxEmulator, UnicornEmulator
 from firmware_bridge.patterns import Pattern
 
+pytestmark = pytest.mark.slow
+
 PO7, OZ, PO8 = 5, 6, 7
 AWAKE = SimulatedDriver(()).read(30)
 

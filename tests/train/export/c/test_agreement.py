@@ -10,6 +10,8 @@ from edge.signal.frontend import make_frontend, unpack
 from edge.signal.spec import COUNTS_PER_UV
 from edge.simulation import Episode, Kind, SimulatedDriver
 
+pytestmark = pytest.mark.slow
+
 LOST = -(2**31)
 NAMES = ["O1", "O2", "Oz", "Pz", "PO7"]
 TROUBLE = [Kind.FLAT, Kind.RAILED, Kind.LOOSE, Kind.MAINS, Kind.FILLER, Kind.LOST, Kind.MOVEMENT]

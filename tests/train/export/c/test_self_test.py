@@ -5,6 +5,8 @@ import shutil
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 PLAIN_BUILD = "gcc -std=c99 -Wall -Wextra -Werror -pedantic *.c && ./a.out"
 HEAP_OR_FLOAT = re.compile(r"alloc|\b_?free|sbrk|__aeabi_(c?[fd]|u?[il]2[fd])|__\w+[sd]f\d?\b")
 

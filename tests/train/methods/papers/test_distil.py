@@ -22,6 +22,8 @@ from train.methods.papers.extraction import measure_drive
 from train.methods.recipes import krishnan2020
 from train.methods.tflite import to_flatbuffer
 
+pytestmark = pytest.mark.slow
+
 SWAPPED = (Label(0, 60, "drowsy"), Label(60, 120, "alert"))
 
 

@@ -21,6 +21,8 @@ from train.methods.recipes import hong2021
 from train.report.paper_tables import paper_remarks, paper_tables
 from train.report.terminal import print_sentences, print_tables
 
+pytestmark = pytest.mark.slow
+
 RECIPES = NAMES[1:]
 
 
