@@ -73,7 +73,7 @@ class DozingAlarm:
     def on_interference(self, t: float, blind: bool) -> None:
         """Vibration, or a bad electrode among good ones, has been spoiling the running means."""
         self._saw_interference = True
-        if blind and self._age_s(t) <= SHAKING_SHOWS_S:
+        if blind and self._age_s(t) <= SHAKING_SHOWS_S and self._cause != ASLEEP:  # it mimics only alpha
             self._retract()
         elif self._high_s > self._high_s_when_held and not self._is_doubtful():  # flicker must not renew it
             self._hold(t, INTERFERENCE_SHOWS_S)

@@ -12,7 +12,9 @@ from train.evaluation.summary import describe_fold, outcomes_of, quantisation_co
 from train.evaluation.trial import Trial, try_every_way
 from train.methods.examples import Example
 from train.methods.method import Detector
-from train.methods.thresholds import CAUTION_SHARE, ENOUGH_ALERT_HOURS
+from train.methods.thresholds import CAUTION_SHARE
+
+ENOUGH_ALERT_HOURS = 3.0  # fewer hold too few false alarms to set a rate by
 
 ALWAYS = "A research aid, not a safety or medical device. It has had no road trial."
 NOT_MEASURED = "There were too few {0} to leave one out, so it has no figures on unseen {0}."

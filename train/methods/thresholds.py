@@ -22,9 +22,6 @@ LOWEST = Thresholds(low=0.68, normal=0.49, high=0.15, caution=0.0)  # however qu
 # The budgets of the papers' recipes and the plain rule, and the rates at which detectors are compared.
 FALSE_ALARMS_PER_HOUR = {"low": 1.0, "normal": 2.0, "high": 4.0}
 
-# A network learns a little alert time by heart, so new drivers score higher. A margin makes up for that.
-LARGEST_MARGIN_LOGITS = 4.0  # with no alert time at all...
-ENOUGH_ALERT_HOURS = 3.0  # ...falling to none with this much
 HIGHEST_LOGIT = 7.5  # the int8 output ends just above it
 
 CAUTION_SHARE = 0.05  # of alert time
@@ -40,7 +37,6 @@ def within_budgets(
     scored = [(example, detector.scores(example.features)) for example in examples if example.alert.any()]
     at_rest = [(example, scores) for example, scores in scored if example.drive.at_rest]
     at_a_task = [(example, scores) for example, scores in scored if not example.drive.at_rest]
-    margin = 0.0 if lowest else _margin_logits(scored)
 
     # Most reports show little in the EEG, so a network that is taught by them alone scores low throughout.
     kinds = {episode.kind for example in examples for episode in example.episodes}
@@ -48,7 +44,7 @@ def within_budgets(
     floors = [] if only_reports and not lowest else [(lowest or LOWEST)._asdict()]
     for group, budgets in ((at_rest, AT_REST_PER_HOUR), (at_a_task, AT_A_TASK_PER_HOUR)):
         if group:
-            floors.append(_lowest_within(group, budgets, margin))
+            floors.append(_lowest_within(group, budgets))
     levels = {level: max(floor[level] for floor in floors) for level in SENSITIVITIES}
     return with_thresholds(detector, levels, scored)
 
@@ -63,22 +59,16 @@ def with_thresholds(detector: Detector, levels: dict[str, float], scored: Scored
     )
 
 
-def _margin_logits(scored: Scored) -> float:
-    alert_hours = sum(example.alert.sum() * example.hop_s for example, _ in scored) / 3600
-    return float(LARGEST_MARGIN_LOGITS * max(0.0, 1 - alert_hours / ENOUGH_ALERT_HOURS))
-
-
-def _lowest_within(scored: Scored, budgets: dict[str, float], margin: float) -> dict[str, float]:
+def _lowest_within(scored: Scored, budgets: dict[str, float]) -> dict[str, float]:
     """The curve proposes a threshold for each sensitivity, which rises until the real policy agrees."""
     curve = pooled([drive_curve(example, logits_of(scores)) for example, scores in scored])
-    rounded_margin = round(margin / LOGIT_SCALE) * LOGIT_SCALE  # to whole steps of the int8 output
     found = {}
     for level, per_hour in budgets.items():
         proposed = THRESHOLDS[curve.lowest_within(per_hour)]
         step = float(np.clip(proposed, -HIGHEST_LOGIT, HIGHEST_LOGIT))
         while step < HIGHEST_LOGIT and _false_alarm_rate(scored, score_below(step)) > per_hour:
             step += LOGIT_SCALE
-        found[level] = score_below(min(step + rounded_margin, HIGHEST_LOGIT))
+        found[level] = score_below(step)
     return found
 
 

@@ -299,3 +299,10 @@ def test_vibration_that_flickers_does_not_keep_a_woken_driver_in_alarm():
 @pytest.mark.parametrize(("calm_s", "state"), [(3, "emergency"), (5, "ok")])
 def test_an_alarm_that_ended_while_a_dead_input_filled_the_window_resumes(calm_s, state):
     assert Story((10, DOZING), (calm_s, AWAKE), (1, BLIND)).last.state == state
+
+
+def test_vibration_does_not_withdraw_an_alarm_for_sleep_which_it_cannot_mimic():
+    policy = Policy(Timing(HOP_S, 2.0, 15.0), ["O1"], threshold=0.5, caution_threshold=0.1)
+    for hop in range(1, 21):
+        policy.on_hop(hop * HOP_S, bytes([Contact.GOOD]), DOZING if hop > 17 else AWAKE, ": asleep")
+    assert policy.on_hop(21 * HOP_S, bytes([Contact.VIBRATION]), None).state == "warning"

@@ -99,10 +99,9 @@ def test_a_dask_cluster_does_the_work_and_gives_the_same_figures(dozers, answer,
 
 @pytest.mark.slow
 def test_real_eye_closures_of_unseen_people(shared, answer):
-    result = answer("evaluate", shared / "data/eegmmidb")
-    figures = result["unseen_drivers"]["pooled"]
+    figures = answer("evaluate", shared / "data/eegmmidb")["unseen_drivers"]["pooled"]
     assert figures["microsleeps"] == figures["woven_closures"] == 16 and figures["microsleeps_caught"] >= 9
-    assert figures["false_alarms"] <= 2 and result["scorecard"]["caught"]["single"]["median_delay_s"] <= 3.5
+    assert figures["median_delay_s"] <= 3.5 and figures["false_alarms"] <= 2
 
 
 def test_by_set_leaves_out_each_lab_and_compares_at_the_same_rate(write_folder, dozers, tmp_path, answer):
