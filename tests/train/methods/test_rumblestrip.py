@@ -143,7 +143,8 @@ def test_copies_differ_in_amplifier_hold_bursts_and_keep_their_labels_in_place(d
 def test_interference_leaves_alpha_alone(kind):
     added = distortion.interference(kind, (2, 128 * 200), 128, np.random.default_rng(0))
     power = abs(np.fft.rfft(added[0])) ** 2
-    assert added.std() > 0.3 and power[8 * 200 : 13 * 200].sum() < 0.1 * power.sum()
+    assert 0.3 < added.std() <= 15 / 2**0.5 + 0.01  # the strongest tone
+    assert power[8 * 200 : 13 * 200].sum() < 0.1 * power.sum()
 
 
 def test_a_sign_only_recording_is_learned_like_any_other(drives):
@@ -157,3 +158,10 @@ def test_a_sign_only_recording_is_learned_like_any_other(drives):
     with pytest.warns(Warning, match="only the sign"):
         found = figures(detector, change=signs)
     assert found["caught"] == figures(detector)["caught"] == 6 and found["false_alarms"] <= 1
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="it trusts every alert label, and catches 4")
+def test_closures_that_are_labelled_alert_do_not_silence_it(drives):
+    unmarked = [Episode("eyes_closed", start_s, 25) for start_s in (40, 100, 160)]
+    careless = [drive(seed, [Label(0, SECONDS, "alert")], unmarked) for seed in range(10, 14)]
+    assert figures(fit([*drives[:2], *careless]))["caught"] == 6
