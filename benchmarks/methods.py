@@ -1,4 +1,4 @@
-"""The table and the picture of docs/papers.md and docs/electrodes.md.
+"""The table and the picture of docs/papers.md.
 
     python benchmarks/methods.py table DATA [METHOD...]     one row a method; all six by default
     python benchmarks/methods.py electrodes DATA FILE.svg   eight, three and one of the Unicorn's electrodes

@@ -1,1 +1,1 @@
-"""Which electrodes matter, and what fewer of them cost. See docs/electrodes.md."""
+"""Which electrodes matter, and what fewer of them cost. See docs/training.md."""
