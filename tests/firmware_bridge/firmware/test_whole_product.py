@@ -7,6 +7,7 @@ import time
 
 import pytest
 
+from firmware_bridge.box_frames import MessageParser
 from firmware_bridge.patterns import Pattern
 
 TURN_S = 0.01
@@ -20,15 +21,20 @@ def run_until(uno, condition):
         time.sleep(TURN_S)
 
 
+def patterns_asked_for(uno):
+    return [message.value for message in MessageParser().feed(uno.heard_by_box)]
+
+
 @pytest.fixture
 def service(uno):
-    """Monitoring the simulated driver, once its heartbeats have begun."""
+    """Monitoring the simulated driver, once the sounds of the start are over."""
     uno.hold_dtr()
     command = [sys.executable, "-m", "edge", "run", "--source", "simulator", "--alarm", f"serial:{uno.port}"]
     with subprocess.Popen(command) as process:
         try:
-            run_until(uno, lambda: uno.heard_by_box)
-            uno.run(0.5)  # the start chirp
+            # The chirp is followed by the notice of an uncalibrated driver, which no sign-off cuts short.
+            run_until(uno, lambda: Pattern.NOTICE in patterns_asked_for(uno))
+            uno.run(Pattern.NOTICE.duration_ms / 1000)
             yield process
         finally:
             process.kill()
