@@ -43,13 +43,18 @@ def alert_spans(drive: Labelled) -> list[Span]:
 
 def merge(spans: Iterable[Span]) -> list[Span]:
     """The same time as sorted spans that neither touch nor are empty."""
-    merged: list[Span] = []
+    return [(start, end) for start, end in joined_spans(spans, 0.0) if end > start]
+
+
+def joined_spans(spans: Iterable[Span], gap_s: float) -> list[Span]:
+    """In order, with those at most `gap_s` apart as one."""
+    joined: list[Span] = []
     for start, end in sorted(spans):
-        if merged and start <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(end, merged[-1][1]))
-        elif end > start:
-            merged.append((start, end))
-    return merged
+        if joined and start - joined[-1][1] <= gap_s:
+            joined[-1] = (joined[-1][0], max(end, joined[-1][1]))
+        else:
+            joined.append((start, end))
+    return joined
 
 
 def subtract(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:

@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edge.recordings import Block
+from edge.recordings.excerpts import excerpts
 from edge.recordings.labels import Label
 from edge.scoring.episodes import MICROSLEEP_LIMIT_S
+from edge.scoring.spans import Span, merge
 from edge.sources.source import Samples
 from edge.tools.record.routine import CLOSED_S, OPENING_S
 
@@ -14,8 +17,6 @@ LEAD_S = 20.0
 LONGEST_REACTION_S = 2.0  # unlabelled time up to this long before a closure is played too
 MOST_OPEN_S, MOST_CLOSURES = 180.0, 12
 LEVEL_S = 0.3  # either side of a join, a line is fitted to this much
-
-Span = tuple[float, float]
 
 
 class Closure(NamedTuple):
@@ -42,13 +43,14 @@ def cut(
     rate_hz: float, electrodes: Sequence[str], blocks: Iterable[Samples], labels: Sequence[Label]
 ) -> Excerpts:
     """`alert` is open eyes and `microsleep` closed ones, in any order. A long closure counts as several."""
-    closed = _merged((label.start_s, label.end_s) for label in labels if label.kind == "microsleep")
+    closed = merge((label.start_s, label.end_s) for label in labels if label.kind == "microsleep")
     opened = _open_spans(labels, closed)
     pieces = _pieces(closed) if opened else []
     leads = [_lead_in(opened, start_s) for start_s, _ in pieces]
     trials = [(start_s, start_s + MICROSLEEP_LIMIT_S) for start_s, _ in pieces]
-    spans = {*opened, *trials, *(span for lead in leads for span in lead)}
-    signal = _read(blocks, spans, rate_hz, len(electrodes))
+    spans = sorted({*opened, *trials, *(span for lead in leads for span in lead)})
+    stream = (Block(microvolts, None) for microvolts in blocks)
+    signal = dict(zip(spans, excerpts(stream, rate_hz, len(electrodes), spans), strict=True))
 
     def played(parts: Sequence[Span]) -> Samples:
         whole, shift = np.empty((len(electrodes), 0)), np.zeros((len(electrodes), 1))
@@ -66,21 +68,11 @@ def cut(
     return Excerpts(rate_hz, electrodes, played(opened), closures)
 
 
-def _merged(spans: Iterable[Span]) -> list[Span]:
-    merged: list[Span] = []
-    for start_s, end_s in sorted(spans):
-        if merged and start_s <= merged[-1][1]:
-            merged[-1] = merged[-1][0], max(merged[-1][1], end_s)
-        else:
-            merged.append((start_s, end_s))
-    return merged
-
-
 def _open_spans(labels: Sequence[Label], closed: Sequence[Span]) -> list[Span]:
     """The first MOST_OPEN_S, without the seconds after a closure in which its alpha dies away."""
     spans, left_s = [], MOST_OPEN_S
     ends_s = np.array([-np.inf, *(end_s for _, end_s in closed)])
-    alert = _merged((label.start_s, label.end_s) for label in labels if label.kind == "alert")
+    alert = merge((label.start_s, label.end_s) for label in labels if label.kind == "alert")
     for start_s, end_s in alert:
         from_s = max(start_s, float(ends_s[ends_s.searchsorted(start_s, "right") - 1]) + OPENING_S)
         if (length_s := min(end_s - from_s, left_s)) > LEVEL_S:
@@ -112,21 +104,6 @@ def _lead_in(opened: Sequence[Span], closure_s: float) -> list[Span]:
             lead.insert(0, (max(start_s, end_s - left_s), end_s))
             left_s -= end_s - start_s
     return lead
-
-
-def _read(blocks: Iterable[Samples], spans: set[Span], rate_hz: float, rows: int) -> dict[Span, Samples]:
-    """Only these spans are kept, so the signal may be of any length. Past its end, samples are lost."""
-    places = {span: (round(span[0] * rate_hz), round(span[1] * rate_hz)) for span in spans}
-    signal = {span: np.full((rows, end - start), np.nan) for span, (start, end) in places.items()}
-    first, last = 0, max((end for _, end in places.values()), default=0)
-    for block in blocks:
-        after = first + block.shape[1]
-        for span, (start, end) in places.items():
-            if (left := max(start, first)) < (right := min(end, after)):
-                signal[span][:, left - start : right - start] = block[:, left - first : right - first]
-        if (first := after) >= last:
-            break
-    return signal
 
 
 def _step(before: Samples, after: Samples, rate_hz: float) -> Samples:

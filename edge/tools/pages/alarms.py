@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+from edge.recordings.excerpts import excerpts
 from edge.recordings.labels import SLEEP_STAGES, Label
 from edge.scoring.spans import Span
 from edge.tools.pages.chart import KM_H_PER_M_S, Chart, clock
 from edge.tools.pages.colours import LABEL_COLOURS
 from edge.tools.pages.eeg import EegSketch
-from edge.tools.pages.excerpts import excerpts
 from edge.tools.pages.html import Html, aside, tag
 from edge.tools.pages.marks import Eeg, mark_buttons, saving_form
 from edge.tools.pages.timeline import Alarm, Timeline, counted
@@ -66,8 +66,10 @@ def label_spans(labels: Iterable[Label], shift_s: float = 0.0) -> dict[str, list
 
 def _sketches(eeg: Eeg, alarms: Sequence[Alarm]) -> Iterator[EegSketch]:
     windows = [(alarm.window[0] - eeg.start_s, alarm.window[1] - eeg.start_s) for alarm in alarms]
-    for alarm, microvolts in zip(alarms, excerpts(eeg.recording, eeg.electrodes, windows), strict=True):
-        sketch = EegSketch(eeg.electrodes, eeg.recording.rate_hz, alarm.window[0])
+    pieces, rate_hz = eeg.recording.play(eeg.electrodes, longest_gap_s=1.0), eeg.recording.rate_hz
+    signals = excerpts(pieces, rate_hz, len(eeg.electrodes), windows)
+    for alarm, microvolts in zip(alarms, signals, strict=True):
+        sketch = EegSketch(eeg.electrodes, rate_hz, alarm.window[0])
         sketch.add(microvolts)
         yield sketch
 

@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from edge.alarm.states import ALARMS, State
-from edge.scoring.spans import Span
+from edge.scoring.spans import Span, joined_spans
 from edge.service.trips.clips import AFTER_S, BEFORE_S
 from edge.tools.pages.chart import MOST_COLUMNS, Chart, Columns, Floats, clock
 from edge.tools.pages.colours import STATE_COLOURS
@@ -227,15 +227,3 @@ def _reading_lanes(chart: Chart, readings: Floats, threshold: float | None, join
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def joined_spans(spans: list[Span], gap_s: float) -> list[Span]:
-    """In order, with those at most `gap_s` apart as one."""
-    joined: list[Span] = []
-    last_end_s = -math.inf
-    for start_s, end_s in sorted(spans):
-        if start_s - last_end_s <= gap_s:
-            start_s = joined.pop()[0]
-        last_end_s = max(last_end_s, end_s)
-        joined.append((start_s, last_end_s))
-    return joined

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from edge.alarm.states import ALARMS, State
 from edge.recordings.amplitude import is_sign_only, opening
 from edge.scoring.episodes import REPEAT_S
+from edge.scoring.spans import joined_spans
 from edge.service.protection import LIMITS
 from edge.tools.pages.alarms import alarm_section, label_spans
 from edge.tools.pages.chart import Chart, clock
@@ -12,7 +13,7 @@ from edge.tools.pages.colours import LABEL_COLOURS, OUTCOME_COLOURS
 from edge.tools.pages.eeg import HOW_TO_READ
 from edge.tools.pages.html import Html, aside, join, legend, page, table, tag
 from edge.tools.pages.marks import SCRIPT, Eeg
-from edge.tools.pages.timeline import MOST_SPANS, counted, joined_spans
+from edge.tools.pages.timeline import MOST_SPANS, counted
 from edge.tools.replay.playback import Replay
 
 Row = tuple[str, str]
