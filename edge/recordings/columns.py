@@ -148,3 +148,9 @@ def numbered(width: int, eeg: Sequence[int], names: Sequence[str] = ()) -> list[
     """Labels for columns that have none: the `names` of the EEG columns, or else their numbers."""
     known = dict(zip(eeg, names or [f"ch{number + 1}" for number in range(len(eeg))], strict=True))
     return [known.get(column, f"column {column + 1}") for column in range(width)]
+
+
+def runs_of(mask: NDArray[np.bool_]) -> list[list[int]]:
+    """The start and end of each run of True."""
+    runs: list[list[int]] = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
+    return runs

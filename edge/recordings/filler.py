@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from edge.recordings.columns import Floats
+from edge.recordings.columns import Floats, runs_of
 
 _FEWEST_ZEROS, _MOST_ZEROS = 6, 48  # half a Muse's packet, as a block may cut one; more is a flat electrode
 _UNICORN_RAIL_UV = 749_000
@@ -12,10 +12,9 @@ def blank_zeros(microvolts: Floats) -> Floats:
     """muselsl gives 12 zeros for a packet that one electrode lost."""
     blanked = microvolts.copy()
     for row in blanked:
-        runs = np.flatnonzero(np.diff(row == 0, prepend=False, append=False)).reshape(-1, 2)
-        lengths = runs[:, 1] - runs[:, 0]
-        for start, end in runs[(lengths >= _FEWEST_ZEROS) & (lengths <= _MOST_ZEROS)]:
-            row[start:end] = np.nan
+        for start, end in runs_of(row == 0):
+            if _FEWEST_ZEROS <= end - start <= _MOST_ZEROS:
+                row[start:end] = np.nan
     return blanked
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 
 from edge.alarm.dozing import RELEASE_S
+from edge.recordings.columns import runs_of
 from edge.scoring.episodes import count_false_alarms
 from train.methods.examples import Example, Floats
 
@@ -43,8 +44,7 @@ def held(example: Example, scores: Floats) -> Floats:
     """For each hop, the highest threshold at which the policy would have an alarm on."""
     result = np.full(len(scores), -np.inf)
     hold = round(RELEASE_S / example.hop_s)
-    edges = np.flatnonzero(np.diff(example.watching, prepend=False, append=False))
-    for start, end in edges.reshape(-1, 2):
+    for start, end in runs_of(example.watching):
         seen = example.signal_ok[start:end]  # the policy waits out blind hops; each stretch starts usable
         recent = maximum_filter1d(scores[start:end][seen], hold + 1, mode="nearest", origin=hold // 2)
         result[start:end] = recent[np.cumsum(seen) - 1]

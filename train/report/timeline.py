@@ -6,7 +6,8 @@ import numpy as np
 from scipy.special import expit
 
 from edge.alarm.states import ALARMS, State
-from edge.tools.pages.chart import Chart, Columns, runs_of
+from edge.recordings.columns import runs_of
+from edge.tools.pages.chart import Chart, Columns
 from edge.tools.pages.colours import BLIND_COLOUR, LABEL_COLOURS, OUTCOME_COLOURS, STATE_COLOURS
 from edge.tools.pages.eeg import EegSketch
 from edge.tools.pages.html import INK, Html, aside, join, legend, tag

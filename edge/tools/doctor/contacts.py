@@ -10,6 +10,7 @@ import numpy as np
 from edge.model.meter import ContactMeter
 from edge.signal.contact import Contact
 from edge.sources.source import Samples
+from edge.tools.pages.eeg import detrended
 
 STEADY_S = 2.0  # the commonest condition over this long is shown, so that a blink does not flicker
 
@@ -40,8 +41,5 @@ class Contacts:
 
 
 def _rms(microvolts: Samples) -> float | None:
-    times = np.flatnonzero(np.isfinite(microvolts))
-    if len(times) < 3:
-        return None
-    values = microvolts[times]
-    return round(float(np.std(values - np.polyval(np.polyfit(times, values, 1), times))), 1)
+    level = detrended(microvolts)
+    return round(float(np.nanstd(level)), 1) if np.isfinite(level).sum() >= 3 else None

@@ -12,6 +12,7 @@ from edge.electrodes import posterior
 from edge.errors import InputError
 from edge.files import write_whole
 from edge.recordings.recording import Block, Floats, Gap, Recording
+from edge.tools.pages.eeg import detrended
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -84,7 +85,7 @@ def measure(recording: Recording, samples: int, shown: Sequence[str], averaged: 
                 traces.clear()
             traces.append(window)
             last_traced = index
-        whole = _detrended(window[rows][~np.isnan(window[rows]).any(axis=1)])
+        whole = detrended(window[rows][~np.isnan(window[rows]).any(axis=1)])
         power = np.abs(np.fft.rfft(whole * taper)[:, : len(frequencies_hz)]) ** 2
         column = min(index * columns // count, columns - 1)
         sums[:, column] += power.sum(axis=0) * 2 / (rate_hz * (taper @ taper))
@@ -92,7 +93,7 @@ def measure(recording: Recording, samples: int, shown: Sequence[str], averaged: 
     power_db = 10 * np.log10(sums / np.where(counts, counts, np.nan) + _LEAST_POWER)
     window_s = size / rate_hz
     return Picture(
-        _detrended(np.hstack([*traces] or [np.full((len(shown), size), np.nan)])),
+        detrended(np.hstack([*traces] or [np.full((len(shown), size), np.nan)])),
         (last_traced + 1 - len(traces)) * window_s,
         frequencies_hz,
         power_db,
@@ -111,15 +112,6 @@ def _windows(pieces: Iterator[Block | Gap], size: int) -> Iterator[tuple[int, Fl
         while held.shape[1] >= size:
             yield start // size, held[:, :size]
             held, start = held[:, size:], start + size
-
-
-def _detrended(microvolts: Floats) -> Floats:
-    """Each row less its own line, since raw EEG rides on drifting offsets thousands of times its size."""
-    level, time = microvolts.copy(), np.arange(microvolts.shape[1])
-    for row in level:
-        if np.count_nonzero(known := ~np.isnan(row)) > 1:
-            row -= np.polyval(np.polyfit(time[known], row[known], 1), time)
-    return level
 
 
 def _draw_traces(axes: "Axes", picture: Picture, names: Sequence[str], rate_hz: float) -> None:

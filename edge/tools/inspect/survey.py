@@ -8,9 +8,9 @@ import numpy as np
 from edge.errors import InputError, warn
 from edge.model.meter import ContactMeter
 from edge.recordings.amplitude import is_sign_only, opening
+from edge.recordings.columns import runs_of
 from edge.recordings.recording import Block, Counts, Gap, Recording, Stretch
 from edge.signal.contact import Contact
-from edge.tools.pages.chart import runs_of
 
 LONG_GAP_S = 4.0  # a longer gap says nothing about the electrodes, so it is left out of their contact
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge.alarm.states import State
+from edge.recordings.columns import runs_of
 from edge.scoring.spans import Span
 from edge.tools.pages.colours import SCORE_COLOUR, SPEED_COLOUR, STATE_COLOURS
 from edge.tools.pages.html import INK, Html, data_url, tag
@@ -145,12 +146,6 @@ def lane(names: Mapping[str, float], height_rem: float, *shapes: Html) -> Html:
     words = (tag("span", name, style=f"top:{1 - share:.0%}") for name, share in names.items())
     drawing = tag("svg", *shapes, viewBox=f"0 0 {WIDTH} {HEIGHT}", preserveAspectRatio="none")
     return tag("div", *words, drawing, class_="lane", style=f"height:{height_rem}rem")
-
-
-def runs_of(mask: NDArray[np.bool_]) -> list[list[int]]:
-    """The start and end of each run of True."""
-    runs: list[list[int]] = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2).tolist()
-    return runs
 
 
 def clock(seconds: float) -> str:
