@@ -2,12 +2,11 @@
 
 import os
 import tempfile
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from edge.errors import InputError, RumblestripWarning
+from edge.errors import InputError, warn
 
 OWNER_ONLY = 0o600
 PRIVATE_FOLDER = 0o700
@@ -61,8 +60,7 @@ def replacing_folder(path: Path) -> Iterator[Path]:
         cause = error.strerror or "something in it cannot be copied"
         raise InputError(f"cannot write {path}: {cause}. Choose another folder.") from error
     if standing_in_it:
-        message = "the current folder was replaced by a new one. Enter it again with: cd ."
-        warnings.warn(message, RumblestripWarning, stacklevel=3)
+        warn("the current folder was replaced by a new one. Enter it again with: cd .")
 
 
 def make_private_folder(folder: Path) -> None:

@@ -1,4 +1,4 @@
-"""Text from a file, a device or a user, made safe to show."""
+"""Text from a file, a device or a user, made safe to show; and the wrapping and plurals of messages."""
 
 import shutil
 import sys
@@ -10,14 +10,18 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text).strip()
 
 
-def hanging(heading: str, text: str) -> str:
-    """`text` after `heading`, broken between words at the terminal's width. A pipe gets one line."""
-    columns = shutil.get_terminal_size((sys.maxsize, 0)).columns
+def hanging(heading: str, text: str, columns: int | None = None) -> str:
+    """`text` after `heading`, broken between words. By default it fits the terminal; a pipe gets one line."""
+    columns = columns or shutil.get_terminal_size((sys.maxsize, 0)).columns - 1
     return textwrap.fill(
         printable(text),
-        max(columns - 1, 2 * len(heading)),
+        max(columns, 2 * len(heading)),
         initial_indent=heading,
         subsequent_indent=" " * len(heading),
         break_long_words=False,
         break_on_hyphens=False,
     )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -6,6 +6,7 @@ from pathlib import Path
 from edge.cli.options import add_signal_flags, positive_number
 from edge.errors import RumblestripError, warn
 from edge.outputs import Outputs
+from edge.printable import counted
 from edge.recordings.labelled_writer import LabelledWriter
 from edge.service.settings import load_settings
 from edge.service.sources import source_of
@@ -37,7 +38,7 @@ def execute(args: argparse.Namespace) -> int:
     if writer.path is None:
         raise RumblestripError(f"the {source.description} gave less than a second, so nothing was saved.")
     count, file, lost = len(writer.labels), str(writer.path), writer.lost
-    words = f"saved {file} with {count} label{'s' * (count != 1)}; {lost} samples lost"
+    words = f"saved {file} with {counted(count, 'label')}; {lost} samples lost"
     print_event(writer.saved_s, "saved", words, as_json=args.json, file=file, labels=count, lost=lost)
     if not count:
         warn(

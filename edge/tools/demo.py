@@ -1,9 +1,8 @@
 """The simulated driver's story, as a source and in words."""
 
-import warnings
 from pathlib import Path
 
-from edge.errors import RumblestripWarning
+from edge.errors import warn
 from edge.service.sources import make_source
 from edge.simulation import STORY, Kind, SimulatedDriver
 from edge.sources import Source
@@ -26,7 +25,7 @@ def story_source(scratch: Path) -> Source:
     try:
         spec = write_playback_file(scratch / "story.tsv", driver.read(STORY_S + SPARE_S), driver.rate_hz)
     except BrainFlowUnavailable as error:
-        warnings.warn(f"reading the simulator directly. {error}", RumblestripWarning, stacklevel=2)
+        warn(f"reading the simulator directly. {error}")
         return make_source("simulator")
     source = make_source(spec)
     source.description = "simulated driver, through BrainFlow's playback board"

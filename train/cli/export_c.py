@@ -7,6 +7,7 @@ from pathlib import Path
 
 from edge.cli.options import name_list, positive_number
 from edge.model.folder import load_model
+from edge.printable import counted
 from train.export.c import contents_of, make_target, write_export
 from train.export.c.target import ELECTRODE_COUNT, RATE_HZ
 
@@ -46,7 +47,7 @@ def execute(args: argparse.Namespace) -> int:
         }
         print(json.dumps(summary))
         return 0
-    electrodes = f"{target.electrode_count} electrode{'s' * (target.electrode_count > 1)}"
+    electrodes = counted(target.electrode_count, "electrode")
     steps = ", ".join(f"{step} ({name})" for name, step in target.threshold_steps.items())
     make = f"make -C {shlex.quote(str(args.out))}"
     print(f"Wrote {len(files)} files to {args.out}, for {electrodes} at {target.rate_hz:.7g} Hz.")

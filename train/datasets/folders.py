@@ -1,13 +1,12 @@
 """From the folders that a user names to drives, with each person under one name."""
 
 import os
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from edge.errors import InputError, RumblestripWarning
+from edge.errors import InputError, warn
 from edge.recordings.text import listing
 from train.datasets.drive import Drive
 from train.datasets.folder import Folder
@@ -91,11 +90,9 @@ def _one_name_a_driver(drives: list[Drive]) -> list[Drive]:
         homes[driver].add(drive.dataset)
         named.append(replace(drive, driver=driver))
     if doubtful := [driver for driver, where in homes.items() if driver.isdecimal() and len(where) > 1]:
-        warnings.warn(
+        warn(
             f"driver {doubtful[0]} is in {' and '.join(sorted(homes[doubtful[0]]))}, and is taken for one "
-            "person. If these folders number different people, rename them in labels.csv.",
-            RumblestripWarning,
-            stacklevel=1,
+            "person. If these folders number different people, rename them in labels.csv."
         )
     return named
 
@@ -105,10 +102,8 @@ def _warn_of_shared_files(drives: list[Drive]) -> None:
     for drive in drives:
         first = drive_of_file.setdefault(drive.signal.files[0].resolve(), drive)
         if first.dataset != drive.dataset:
-            warnings.warn(
+            warn(
                 f"{first.dataset}/{first.name} and {drive.dataset}/{drive.name} are the same file, so it "
-                "counts twice and may be in both training and test. Leave one out.",
-                RumblestripWarning,
-                stacklevel=1,
+                "counts twice and may be in both training and test. Leave one out."
             )
             return

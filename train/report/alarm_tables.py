@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from edge.printable import counted
 from train.datasets.drive import SLEEP_STAGES
 from train.evaluation.alarm_figures import Figures
 from train.report.scorecard_tables import scorecard_tables
@@ -64,7 +65,7 @@ def _groups(summary: Figures) -> dict[str, Figures]:
 
 def _basis(figures: Figures) -> str:
     woven = f" ({figures['woven_closures']} woven)" if figures["woven_closures"] else ""
-    drivers = f"{figures['drivers']} driver{'s' * (figures['drivers'] != 1)}"
+    drivers = counted(figures["drivers"], "driver")
     return f"{drivers}, {figures['episodes']} episodes{woven}, {figures['alert_hours']:.2f} alert hours"
 
 

@@ -2,13 +2,12 @@
 
 import math
 import sys
-import textwrap
 from pathlib import Path
 
 import numpy as np
 
 from edge.model.calibration import Grade
-from edge.printable import printable
+from edge.printable import hanging, printable
 from edge.signal.contact import Contact
 from edge.signal.spec import COUNTS_PER_UV
 from edge.sources.source import Samples
@@ -114,18 +113,7 @@ def _blink_uv(evidence: Evidence) -> int | None:
 
 
 def _table(rows: list[tuple[str, str]]) -> str:
-    return "\n".join(
-        textwrap.fill(
-            printable(words),
-            COLUMNS,
-            initial_indent=heading.ljust(HEADING_COLUMNS),
-            subsequent_indent=" " * HEADING_COLUMNS,
-            break_long_words=False,
-            break_on_hyphens=False,
-        )
-        for heading, words in rows
-        if words
-    )
+    return "\n".join(hanging(name.ljust(HEADING_COLUMNS), words, COLUMNS) for name, words in rows if words)
 
 
 def _spectra(evidence: Evidence) -> str:

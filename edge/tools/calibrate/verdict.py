@@ -8,6 +8,7 @@ from edge.electrodes import posterior
 from edge.errors import InputError
 from edge.files import make_private_folder
 from edge.model.calibration import Grade, Verdict, read_for_update
+from edge.printable import counted
 from edge.service.protection import SLEEP_UNTESTED
 from edge.signal.contact import Contact, describe_blindness
 from edge.tools.calibrate.evidence import Evidence
@@ -90,7 +91,7 @@ def _lack(evidence: Evidence) -> tuple[str, str] | None:
             return blindness, AGAIN
         lack = f"{int(evidence.open_s)} s with open eyes, where {LEAST_OPEN_S:g} s are needed."
     elif usable < FEWEST_CLOSURES:
-        lack = f"{usable} usable closure{'s' * (usable != 1)}, where {FEWEST_CLOSURES} are needed."
+        lack = f"{counted(usable, 'usable closure')}, where {FEWEST_CLOSURES} are needed."
     else:
         return None
     return lack, KEEP_STILL if usable < len(evidence.trials) else FOLLOW

@@ -8,7 +8,7 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from edge.printable import hanging, printable
+from edge.printable import counted, hanging, printable
 from edge.service.protection import Finding, Protection, Status
 from edge.signal.contact import Contact
 from edge.tools.doctor.contacts import Contacts
@@ -37,8 +37,7 @@ class Report:
         self._console.print(line, soft_wrap=True)
 
     def conclude(self, protection: Protection) -> None:
-        failures = self.failures
-        self._console.print(f"\n{failures} check{'s' * (failures != 1)} failed.\n\nAm I protected?")
+        self._console.print(f"\n{counted(self.failures, 'check')} failed.\n\nAm I protected?")
         for finding in protection.findings:
             self._show(finding)
         self._console.print(Text(f"{protection.summary.capitalize()}.", STYLES[protection.status]))

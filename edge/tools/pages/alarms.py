@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+from edge.printable import counted
 from edge.recordings.excerpts import excerpts
 from edge.recordings.labels import SLEEP_STAGES, Label
 from edge.scoring.spans import Span
@@ -11,7 +12,7 @@ from edge.tools.pages.colours import LABEL_COLOURS
 from edge.tools.pages.eeg import EegSketch
 from edge.tools.pages.html import Html, aside, tag
 from edge.tools.pages.marks import Eeg, mark_buttons, saving_form
-from edge.tools.pages.timeline import Alarm, Timeline, counted
+from edge.tools.pages.timeline import Alarm, Timeline
 
 LABEL_NAMES = {"W": "awake in bed", **dict.fromkeys(SLEEP_STAGES, "asleep")}
 NO_EEG = "No EEG of this alarm was kept, so it cannot be marked. 'run --keep-eeg' keeps it."

@@ -223,7 +223,3 @@ def _reading_lanes(chart: Chart, readings: Floats, threshold: float | None, join
     times_s, scores, speeds_m_s = readings
     speed = [chart.speed(times_s, speeds_m_s, join_s)] if np.isfinite(speeds_m_s).any() else []
     return [*speed, chart.score(times_s, scores, threshold, join_s)]
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

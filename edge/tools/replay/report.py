@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from edge.alarm.states import ALARMS, State
+from edge.printable import counted
 from edge.recordings.amplitude import is_sign_only, opening
 from edge.scoring.episodes import REPEAT_S
 from edge.scoring.spans import joined_spans
@@ -13,7 +14,7 @@ from edge.tools.pages.colours import LABEL_COLOURS, OUTCOME_COLOURS
 from edge.tools.pages.eeg import HOW_TO_READ
 from edge.tools.pages.html import Html, aside, join, legend, page, table, tag
 from edge.tools.pages.marks import SCRIPT, Eeg
-from edge.tools.pages.timeline import MOST_SPANS, counted
+from edge.tools.pages.timeline import MOST_SPANS
 from edge.tools.replay.playback import Replay
 
 Row = tuple[str, str]

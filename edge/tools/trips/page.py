@@ -4,6 +4,7 @@ from pathlib import Path
 
 from edge.alarm.states import State
 from edge.errors import InputError
+from edge.printable import counted
 from edge.recordings import open_recording
 from edge.scoring.labelling import find_labels
 from edge.tools.pages.alarms import alarm_section
@@ -11,7 +12,7 @@ from edge.tools.pages.chart import clock
 from edge.tools.pages.eeg import HOW_TO_READ
 from edge.tools.pages.html import aside, page, table, tag
 from edge.tools.pages.marks import SCRIPT, Eeg
-from edge.tools.pages.timeline import LONGEST_JOIN_S, counted
+from edge.tools.pages.timeline import LONGEST_JOIN_S
 from edge.tools.trips.trip import Trip, is_number
 
 

@@ -5,7 +5,6 @@ driver's epochs of one state are joined into one drive. No drive holds both stat
 invent a moment of falling asleep.
 """
 
-import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from edge.electrodes import canonical
-from edge.errors import InputError, RumblestripWarning
+from edge.errors import InputError, warn
 from train.datasets import matlab
 from train.datasets.drive import Drive, Kind, Label
 from train.datasets.folder import Folder
@@ -56,12 +55,10 @@ def read(folder: Folder) -> list[Drive]:
             f"{files[0]} and {files[1].name} are two editions of Cui's set, which share epochs. Keep one."
         )
     drives = list(_drives(folder, files[0]))
-    warnings.warn(
+    warn(
         f"{files[0]} holds separate {EPOCH_SAMPLES / RATE_HZ:g} s epochs, joined here by driver and state. "
         "Train on it, but do not quote figures from it: averaging over epochs of one state flatters "
-        "accuracy, and false alarms an hour are not those of a real drive.",
-        RumblestripWarning,
-        stacklevel=1,
+        "accuracy, and false alarms an hour are not those of a real drive."
     )
     return drives
 

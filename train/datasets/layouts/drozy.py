@@ -1,10 +1,9 @@
 """DROZY: three vigilance tests a person under growing sleep loss, each with one sleepiness rating."""
 
 import re
-import warnings
 from pathlib import Path
 
-from edge.errors import InputError, RumblestripWarning
+from edge.errors import InputError, warn
 from edge.recordings import open_recording
 from edge.recordings.text import read_text
 from train.datasets.drive import Drive, Label
@@ -37,7 +36,7 @@ def read(folder: Folder) -> list[Drive]:
         if (person, test) not in ratings:
             raise InputError(f"{table} has no line for person {person} of {file}. Use the file as published.")
         if ratings[person, test] == NOT_RATED:
-            warnings.warn(f"{file} has no rating and is left out.", RumblestripWarning, stacklevel=1)
+            warn(f"{file} has no rating and is left out.")
         else:
             drives.append(_drive(folder, file, f"drozy-{person:02}", ratings[person, test]))
     return drives
