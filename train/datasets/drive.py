@@ -27,6 +27,10 @@ class Drive:
     """Its alert time is rest, which shows more alpha than a task does."""
 
     @property
+    def full_name(self) -> str:
+        return f"{self.dataset}/{self.name}"
+
+    @property
     def rate_hz(self) -> float:
         return self.signal.rate_hz
 
@@ -43,9 +47,7 @@ class Drive:
         recorded = self.electrodes
         if electrodes is None:
             return self.signal.blocks(recorded)
-        return self.signal.blocks(
-            [recorded[row] for row in pick(electrodes, recorded, f"{self.dataset}/{self.name}")]
-        )
+        return self.signal.blocks([recorded[row] for row in pick(electrodes, recorded, self.full_name)])
 
     def read(self, electrodes: Sequence[str] | None = None) -> Microvolts:
         """All samples, electrodes x samples."""

@@ -1,7 +1,6 @@
 """A folder that may hold a data set, as each layout's reader sees it."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -18,24 +17,18 @@ from edge.recordings.text import listing
 
 @dataclass(frozen=True)
 class Folder:
-    """`rate_hz`, `names`, `unit` and `stream` supply what a user's own files do not say."""
+    """`hints` supply what a user's own files do not say."""
 
     path: Path
     name: str
-    rate_hz: float | None = None
-    names: Sequence[str] | None = None
-    unit: str | None = None
-    stream: str | None = None
+    hints: Hints
 
     def open(self, file: Path) -> Recording:
-        names = self.names
-        if names and self._names_its_electrodes(file) and self._needs_names:
+        hints = self.hints
+        if hints.names and self._names_its_electrodes(file) and self._needs_names:
             warn(f"{file} names its own electrodes, so --names is only for the files beside it that do not.")
-            names = None
-        recording = open_recording(
-            file, rate_hz=self.rate_hz, names=names, unit=self.unit, stream=self.stream
-        )
-        return recording.for_detector()
+            hints = hints._replace(names=None)
+        return open_recording(file, **hints._asdict()).for_detector()
 
     def find(self, pattern: str, subfolders: str | None = None) -> list[tuple[Path, re.Match[str]]]:
         """Files whose whole name fits `pattern` in any letter case, here and in `subfolders` that fit."""
@@ -52,7 +45,7 @@ class Folder:
 
     def _names_its_electrodes(self, file: Path) -> bool:
         try:
-            layout = read_layout(file, Hints(self.rate_hz, self.names, self.unit, self.stream))[1]
+            layout = read_layout(file, self.hints)[1]
         except InputError:  # opening it will say why
             return False
         return names_its_electrodes(layout.labels, layout.eeg)

@@ -1,4 +1,4 @@
-"""Dealing whole drivers, or whole labs, into folds."""
+"""Cross-validation folds that leave out whole drivers, or whole labs."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -37,7 +37,7 @@ def make_folds(
     drives: Sequence[Drive], most: int | None = None, group_of: Callable[[Drive], str] = driver_of
 ) -> list[Fold]:
     """No group is on both sides of a fold. Empty when some fold would train on one class alone."""
-    order = _dealing_order(drives, group_of)
+    order = _stratified_order(drives, group_of)
     count = min(most or (FOLDS_OF_MANY if len(order) >= MANY_DRIVERS else MOST_FOLDS), len(order))
     folds = [_without(set(order[first::count]), drives, group_of) for first in range(count)]
     trainings = [[drives[i] for i in fold.train] for fold in folds]
@@ -47,8 +47,8 @@ def make_folds(
     return folds if both_classes else []
 
 
-def _dealing_order(drives: Sequence[Drive], group_of: Callable[[Drive], str]) -> list[str]:
-    """Dealt in this order, each fold gets its share of every data set, and of each kind of label in it."""
+def _stratified_order(drives: Sequence[Drive], group_of: Callable[[Drive], str]) -> list[str]:
+    """Groups are given to the folds in turn, so this order spreads each data set and label over them."""
     groups = defaultdict(list)
     for drive in drives:
         groups[group_of(drive)].append(drive)
@@ -93,27 +93,23 @@ def unseen_lab_folds(drives: Sequence[Drive]) -> list[Fold]:
     for lab, lab_drives in labs.items():
         others = [drive for drive in drives if lab_of(drive) != lab]
         needed = any(any(map(has, lab_drives)) and not any(map(has, others)) for has in _NEEDED)
-        people = _dealing_order(lab_drives, driver_of)
+        people = _stratified_order(lab_drives, driver_of)
         if needed and len(people) < 2:
             raise InputError(
                 f"{lab_drives[0].dataset} has labels that no other lab has, but only one driver."
             )
-        folds += [
-            _without(set(hand), drives) for hand in ((people[::2], people[1::2]) if needed else [people])
-        ]
+        groups = [people[::2], people[1::2]] if needed else [people]
+        folds += [_without(set(group), drives) for group in groups]
     return folds
 
 
 def split_data_sets(drives: Sequence[Drive], folds: Sequence[Fold]) -> list[str]:
     """Those whose lab is on both sides of a fold."""
-    return sorted(
-        {
-            drives[i].dataset
-            for train, test in folds
-            for i in test
-            if lab_of(drives[i]) in {lab_of(drives[j]) for j in train}
-        }
-    )
+    names = set()
+    for fold in folds:
+        training_labs = {lab_of(drives[i]) for i in fold.train}
+        names |= {drives[i].dataset for i in fold.test if lab_of(drives[i]) in training_labs}
+    return sorted(names)
 
 
 def _sleeps_after_wake(drive: Drive) -> bool:
@@ -121,7 +117,3 @@ def _sleeps_after_wake(drive: Drive) -> bool:
 
 
 _NEEDED: tuple[Callable[[Drive], object], ...] = (alert_spans, shows_dozing, _sleeps_after_wake)
-
-
-def recording_of(drive: Drive) -> str:
-    return f"{drive.dataset}/{drive.name}"

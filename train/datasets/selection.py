@@ -23,10 +23,10 @@ def with_electrodes(drives: Sequence[Drive], names: Sequence[str]) -> list[Drive
     kept, lacking = [], {}
     for drive in drives:
         try:
-            pick(names, drive.electrodes, f"{drive.dataset}/{drive.name}")
+            pick(names, drive.electrodes, drive.full_name)
             kept.append(drive)
         except InputError as error:
-            lacking[f"{drive.dataset}/{drive.name}"] = error
+            lacking[drive.full_name] = error
     if not kept and lacking:
         raise next(iter(lacking.values()))
     if lacking:

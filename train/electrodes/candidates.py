@@ -65,7 +65,7 @@ def _keys(drive: Drive) -> set[str]:
 
 def _montages(drives: Sequence[Drive]) -> str:
     first = {frozenset(_keys(drive)): drive for drive in reversed(drives)}
-    named = sorted(f"{drive.dataset}/{drive.name} has {_listed(_montage(drive))}" for drive in first.values())
+    named = sorted(f"{drive.full_name} has {_listed(_montage(drive))}" for drive in first.values())
     return "; ".join(named[:MONTAGES_IN_A_MESSAGE])
 
 

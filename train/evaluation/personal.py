@@ -8,7 +8,7 @@ import numpy as np
 from edge.scoring.spans import Span, alert_spans, labelled_spans, subtract
 from train.datasets import Drive, Label
 from train.datasets.drive import SLEEP_STAGES, STAGES, Kind
-from train.datasets.folds import Fold, make_folds, recording_of
+from train.datasets.folds import Fold, make_folds
 from train.evaluation.alarm_figures import Figures
 from train.evaluation.summary import alarms_at, outcomes_of
 from train.evaluation.trial import Trial, try_detector
@@ -33,7 +33,7 @@ NOT_BETTER = (
 
 def held_out_parts(drives: Sequence[Drive]) -> tuple[list[Drive], list[Fold]]:
     """Whole recordings where there are enough; or else each one's earlier and later labels."""
-    if folds := make_folds(drives, group_of=recording_of):
+    if folds := make_folds(drives, group_of=lambda drive: drive.full_name):
         return list(drives), folds
     parts = [half for drive in drives for half in _halves(drive) if half.labels]
     return parts, make_folds(parts, group_of=lambda part: part.name.rpartition(", ")[2])

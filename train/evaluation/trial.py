@@ -11,7 +11,7 @@ from edge.errors import warn
 from edge.model.folder import SENSITIVITIES
 from train.datasets import Drive
 from train.datasets.closures import CLOSURE_TRIALS, closure_trials, open_eyes
-from train.datasets.folds import Fold, recording_of
+from train.datasets.folds import Fold
 from train.datasets.weave import weave
 from train.evaluation.tally import States, play
 from train.methods.examples import MOSTLY_BLIND, Example, Floats, make_example
@@ -78,12 +78,12 @@ def try_detector(
 
 def try_every_way(trials: Sequence[Trial], originals: Sequence[Drive]) -> Tried:
     """The trials' own outcomes, and those of their detectors on what else can be spliced from `originals`."""
-    by_name = {recording_of(drive): drive for drive in originals}
+    by_name = {drive.full_name: drive for drive in originals}
     tried: Tried = {kind: [] for kind in ("recorded", "open", *CLOSURE_TRIALS)}
     for detector, outcomes, _ in trials:
         tried["recorded"] += outcomes
         for example, _, _ in outcomes:
-            drive = by_name[recording_of(example.drive)]
+            drive = by_name[example.drive.full_name]
             if opened := open_eyes(drive):
                 for kind, spliced in [("open", opened), *closure_trials(drive)]:
                     tried[kind].append(
@@ -106,7 +106,7 @@ def margins(scores: Floats, detector: Detector) -> Floats:
 def _outcome(detector: Detector, example: Example) -> Outcome:
     drive = example.drive
     if example.signal_ok.sum() <= MOSTLY_BLIND * len(example.signal_ok):
-        warn(f"{drive.dataset}/{drive.name} has little usable signal. See it with 'rumblestrip inspect'.")
+        warn(f"{drive.full_name} has little usable signal. See it with 'rumblestrip inspect'.")
     if example.sign_only:
         warn(
             f"{drive.dataset} holds only the sign of each sample. It is scored by the shape of its spectrum."

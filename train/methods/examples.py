@@ -97,7 +97,7 @@ def plan_for(drive: Drive, spec: FeatureSpec) -> Plan:
     try:
         return Plan(spec, drive.rate_hz)
     except InputError as error:
-        raise InputError(f"{drive.dataset}/{drive.name}: {error}") from error
+        raise InputError(f"{drive.full_name}: {error}") from error
 
 
 def make_example(drive: Drive, spec: FeatureSpec, electrodes: Sequence[str] | None = None) -> Example:

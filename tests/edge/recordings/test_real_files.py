@@ -11,7 +11,7 @@ from edge.electrodes import posterior
 from edge.errors import InputError, RumblestripWarning
 from edge.recordings import open_recording, read_annotations
 from edge.tools.inspect.survey import survey
-from train.datasets.folders import load_drives
+from train.datasets import load_drives
 
 UNICORN = "Fz C3 Cz C4 Pz PO7 Oz PO8"
 CYTON = "Fp1 Fp2 C3 C4 P7 P8 O1 O2"

@@ -21,7 +21,8 @@ RATE_HZ = 200.0
 ELECTRODES = ("O1", "O2")
 FIELDS = ("eeg_O1", "eeg_O2", "labels_O1", "labels_O2")
 
-WAKE, MICROSLEEP, MICROSLEEP_CANDIDATE, DROWSINESS = SCORES = range(4)
+WAKE, MICROSLEEP = 0, 1
+SCORES = range(4)  # 2 is a candidate for a microsleep, and 3 is drowsiness
 RISING_KINDS: tuple[Kind, ...] = ("alert", "drowsy", "microsleep")
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from edge.errors import InputError, warn
+from edge.recordings.columns import Hints
 from edge.recordings.text import listing
 from train.datasets.drive import Drive
 from train.datasets.folder import Folder
@@ -27,10 +28,11 @@ def load_drives(
     stream: str | None = None,
 ) -> list[Drive]:
     """Every drive in the data sets that `paths` are or hold. No samples are kept."""
+    hints = Hints(rate_hz, names, unit, stream)
     found: dict[Path, DataSet] = {}
     for path in map(Path, paths):
         _check_is_folder(path)
-        folder = Folder(path, Path(os.path.normpath(path.absolute())).name, rate_hz, names, unit, stream)
+        folder = Folder(path, Path(os.path.normpath(path.absolute())).name, hints)
         data_sets = list(_search(folder, SEARCH_DEPTH))
         if not data_sets:
             raise _nothing_found(folder)
@@ -83,15 +85,15 @@ def _one_name_a_data_set(data_sets: list[DataSet]) -> list[Drive]:
 def _one_name_a_driver(drives: list[Drive]) -> list[Drive]:
     """One name is one person in every folder: merging two people is safe, splitting one is a leak."""
     spellings: dict[str, str] = {}
-    homes = defaultdict(set)
+    data_sets = defaultdict(set)
     named = []
     for drive in drives:
         driver = spellings.setdefault(drive.driver.casefold(), drive.driver)
-        homes[driver].add(drive.dataset)
+        data_sets[driver].add(drive.dataset)
         named.append(replace(drive, driver=driver))
-    if doubtful := [driver for driver, where in homes.items() if driver.isdecimal() and len(where) > 1]:
+    if doubtful := [driver for driver, where in data_sets.items() if driver.isdecimal() and len(where) > 1]:
         warn(
-            f"driver {doubtful[0]} is in {' and '.join(sorted(homes[doubtful[0]]))}, and is taken for one "
+            f"driver {doubtful[0]} is in {' and '.join(sorted(data_sets[doubtful[0]]))}, and is taken for one "
             "person. If these folders number different people, rename them in labels.csv."
         )
     return named
@@ -103,7 +105,7 @@ def _warn_of_shared_files(drives: list[Drive]) -> None:
         first = drive_of_file.setdefault(drive.signal.files[0].resolve(), drive)
         if first.dataset != drive.dataset:
             warn(
-                f"{first.dataset}/{first.name} and {drive.dataset}/{drive.name} are the same file, so it "
+                f"{first.full_name} and {drive.full_name} are the same file, so it "
                 "counts twice and may be in both training and test. Leave one out."
             )
             return
