@@ -42,22 +42,22 @@ class Network:
             experimental_op_resolver_type=module.OpResolverType.BUILTIN_WITHOUT_DEFAULT_DELEGATES,
         )
         interpreter.allocate_tensors()
-        (given,), (taken,) = interpreter.get_input_details(), interpreter.get_output_details()
-        self.feature_count, self.output_count = int(given["shape"][-1]), int(taken["shape"][-1])
-        found = [(tuple(tensor["shape"][:-1]), tensor["dtype"]) for tensor in (given, taken)]
+        (inputs,), (outputs,) = interpreter.get_input_details(), interpreter.get_output_details()
+        self.feature_count, self.output_count = int(inputs["shape"][-1]), int(outputs["shape"][-1])
+        found = [(tuple(tensor["shape"][:-1]), tensor["dtype"]) for tensor in (inputs, outputs)]
         if found != [((1,), np.int8)] * 2 or self.output_count > 2:
             raise ValueError("it does not take a row of int8 features and give one or two int8 values")
         if any(-1 in tensor["shape_signature"] for tensor in interpreter.get_tensor_details()):
             raise ValueError("it has tensors whose size is not fixed")
-        scale, zero = taken["quantization"]
+        scale, zero = outputs["quantization"]
         self.scores = {
             step: round(0.5 + math.tanh(scale * (step - zero) / 2) / 2, 6) for step in range(-128, 128)
         }
         """The score, from 0 to 1, of each output step."""
         self._invoke = interpreter.invoke  # this also keeps the interpreter, and so its tensors, alive
         self._invoke()
-        self._input = _memory_of(interpreter.tensor(given["index"])())
-        self._output = _memory_of(interpreter.tensor(taken["index"])()).cast("b")
+        self._input = _memory_of(interpreter.tensor(inputs["index"])())
+        self._output = _memory_of(interpreter.tensor(outputs["index"])()).cast("b")
 
     def step(self, features: bytes) -> int:
         """The larger output."""

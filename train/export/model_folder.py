@@ -73,9 +73,8 @@ def _make_checks(spec: FeatureSpec, flatbuffer: bytes) -> dict[str, Any]:
     records = records_of(spec, CHECK_RATE_HZ, counts, frontal=frontal)
     scattered = np.random.default_rng(0).integers(-60, 60, (RANDOM_CASES + SPARE_CASES, len(spec.features)))
     cases = np.vstack([np.array(records)[:, : len(spec.features)], scattered])
-    features = cases[_clear_of_ties(from_flatbuffer(flatbuffer)[:-1], cases)][
-        : len(records) + RANDOM_CASES
-    ].tolist()
+    clear = _clear_of_ties(from_flatbuffer(flatbuffer)[:-1], cases)
+    features = cases[clear][: len(records) + RANDOM_CASES].tolist()
     return {
         "rate_hz": CHECK_RATE_HZ,
         "samples": counts,
@@ -90,10 +89,9 @@ def _clear_of_ties(hidden: Sequence[Layer], cases: NDArray[np.int64]) -> NDArray
     """Interpreters round a near tie differently, and the last layer can make two steps of that one."""
     margins = np.full(len(cases), np.inf)
     for layer in hidden:
-        gain = layer.given.scale * layer.weight_scale / layer.taken.scale
-        steps = (((cases - layer.given.zero) @ layer.weights.T + layer.bias) * gain).clip(0, 255)
-        margins = np.minimum(margins, abs(steps % 1 - 0.5).min(axis=1) / gain)
-        cases = np.rint(steps).astype(np.int64) + layer.taken.zero
+        steps = (((cases - layer.input.zero) @ layer.weights.T + layer.bias) * layer.gain).clip(0, 255)
+        margins = np.minimum(margins, abs(steps % 1 - 0.5).min(axis=1) / layer.gain)
+        cases = np.rint(steps).astype(np.int64) + layer.output.zero
     return np.asarray(margins >= min(TIE_MARGIN, np.sort(margins)[-FEWEST_CASES]))
 
 

@@ -18,9 +18,8 @@ class FloatNetwork(NamedTuple):
     output_bias: Floats
 
     def hidden(self, features: Features) -> Floats:
-        sums: Floats = features.astype(np.float32) @ (self.hidden_weights.T / STEPS_PER_OCTAVE).astype(
-            np.float32
-        )
+        weights = (self.hidden_weights.T / STEPS_PER_OCTAVE).astype(np.float32)
+        sums: Floats = features.astype(np.float32) @ weights
         sums += self.hidden_bias.astype(np.float32)
         np.maximum(sums, 0, out=sums)
         return sums

@@ -23,9 +23,18 @@ class Layer(NamedTuple):
     weights: NDArray[np.int8]
     weight_scale: float
     bias: NDArray[np.int32]
-    given: Scale
-    taken: Scale
+    input: Scale
+    output: Scale
     rectified: bool
+
+    @property
+    def bias_scale(self) -> float:
+        return self.weight_scale * self.input.scale
+
+    @property
+    def gain(self) -> float:
+        """From a unit's integer sum to the output's steps."""
+        return self.bias_scale / self.output.scale
 
 
 def quantise(network: FloatNetwork, features: Features) -> list[Layer]:
@@ -37,21 +46,21 @@ def quantise(network: FloatNetwork, features: Features) -> list[Layer]:
     top = float(np.median((peaks / sizes)[peaks > TINY])) if peaks.max() > TINY else 1.0
     gains = np.minimum(top / peaks, 1 / sizes)
     inputs, hidden = Scale(1 / STEPS_PER_OCTAVE, 0), Scale(top / 255, -128)
+    first_weights, first_bias = network.hidden_weights * gains[:, None], network.hidden_bias * gains
+    logits = Scale(LOGIT_SCALE, 0)
     return [
-        _layer(network.hidden_weights * gains[:, None], network.hidden_bias * gains, inputs, hidden, True),
-        _layer(network.output_weights / gains, network.output_bias, hidden, Scale(LOGIT_SCALE, 0), False),
+        int8_layer(first_weights, first_bias, inputs, hidden, rectified=True),
+        int8_layer(network.output_weights / gains, network.output_bias, hidden, logits, rectified=False),
     ]
 
 
-def _layer(weights: Floats, bias: Floats, given: Scale, taken: Scale, rectified: bool) -> Layer:
+def int8_layer(weights: Floats, bias: Floats, inputs: Scale, outputs: Scale, *, rectified: bool) -> Layer:
+    """`weights` is outputs x inputs."""
     scale = max(TINY, float(abs(weights).max())) / 127
-    steps = np.rint(bias / (scale * given.scale)).clip(-(2**30), 2**30).astype(np.int32)
-    return Layer(np.rint(weights / scale).astype(np.int8), scale, steps, given, taken, rectified)
+    steps = np.rint(bias / (scale * inputs.scale)).clip(-(2**30), 2**30).astype(np.int32)
+    return Layer(np.rint(weights / scale).astype(np.int8), scale, steps, inputs, outputs, rectified)
 
 
 def dequantise(layers: Sequence[Layer]) -> FloatNetwork:
-    (weights, bias), (output, last) = (
-        (layer.weights * layer.weight_scale, layer.bias * (layer.weight_scale * layer.given.scale))
-        for layer in layers
-    )
-    return FloatNetwork(weights, bias, output, last)
+    hidden, output = ((layer.weights * layer.weight_scale, layer.bias * layer.bias_scale) for layer in layers)
+    return FloatNetwork(*hidden, *output)

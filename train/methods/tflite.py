@@ -24,24 +24,21 @@ def to_flatbuffer(layers: Sequence[Layer]) -> bytes:
     model.operatorCodes, model.subgraphs, model.buffers = [code], [graph], [schema.BufferT()]
     graph.name, graph.tensors, graph.operators = "main", [], []
 
-    flowing = _add_tensor(model, "features", [1, layers[0].weights.shape[1]], layers[0].given)
-    graph.inputs = [flowing]
+    activations = _add_tensor(model, "features", [1, layers[0].weights.shape[1]], layers[0].input)
+    graph.inputs = [activations]
     for number, layer in enumerate(layers, 1):
-        weight_scale, bias_scale = (
-            Scale(layer.weight_scale, 0),
-            Scale(layer.weight_scale * layer.given.scale, 0),
-        )
+        weight_scale, bias_scale = Scale(layer.weight_scale, 0), Scale(layer.bias_scale, 0)
         operator = _operator(layer.rectified)
         operator.inputs = [
-            flowing,
+            activations,
             _add_tensor(model, f"weights{number}", layer.weights.shape, weight_scale, layer.weights),
             _add_tensor(model, f"bias{number}", layer.bias.shape, bias_scale, layer.bias),
         ]
         name = "logit" if number == len(layers) else f"hidden{number}"
-        flowing = _add_tensor(model, name, [1, len(layer.bias)], layer.taken)
-        operator.outputs = [flowing]
+        activations = _add_tensor(model, name, [1, len(layer.bias)], layer.output)
+        operator.outputs = [activations]
         graph.operators.append(operator)
-    graph.outputs = [flowing]
+    graph.outputs = [activations]
 
     builder = flatbuffers.Builder()
     builder.Finish(model.Pack(builder), file_identifier=b"TFL3")
@@ -52,10 +49,8 @@ def _operator(rectified: bool) -> Any:
     operator, options = schema.OperatorT(), schema.FullyConnectedOptionsT()
     activations = schema.ActivationFunctionType
     options.fusedActivationFunction = activations.RELU if rectified else activations.NONE
-    operator.builtinOptionsType, operator.builtinOptions = (
-        schema.BuiltinOptions.FullyConnectedOptions,
-        options,
-    )
+    operator.builtinOptionsType = schema.BuiltinOptions.FullyConnectedOptions
+    operator.builtinOptions = options
     return operator
 
 
@@ -80,29 +75,25 @@ def _add_tensor(
 def from_flatbuffer(flatbuffer: bytes) -> list[Layer]:
     """The layers of a network that `to_flatbuffer` wrote."""
     model = schema.ModelT.InitFromPackedBuf(bytearray(flatbuffer), 0)
-    graph = model.subgraphs[0]
     if {code.builtinCode for code in model.operatorCodes} != {schema.BuiltinOperator.FULLY_CONNECTED}:
         raise InputError("this model's network was not written by 'fit'. Give one that was.")
 
-    def scale_of(tensor: Any) -> Scale:
-        return Scale(float(tensor.quantization.scale[0]), int(tensor.quantization.zeroPoint[0]))
+    return [_layer_of(model, operator) for operator in model.subgraphs[0].operators]
 
-    layers = []
-    for operator in graph.operators:
-        given, weights, bias, taken = (
-            graph.tensors[index] for index in (*operator.inputs, *operator.outputs)
-        )
-        layers.append(
-            Layer(
-                weights=model.buffers[weights.buffer].data.view(np.int8).reshape(weights.shape),
-                weight_scale=scale_of(weights).scale,
-                bias=np.zeros(weights.shape[0], np.int32)
-                if operator.inputs[2] == NO_TENSOR
-                else model.buffers[bias.buffer].data.view(np.int32),
-                given=scale_of(given),
-                taken=scale_of(taken),
-                rectified=operator.builtinOptions.fusedActivationFunction
-                == schema.ActivationFunctionType.RELU,
-            )
-        )
-    return layers
+
+def _layer_of(model: Any, operator: Any) -> Layer:
+    tensors = model.subgraphs[0].tensors
+    inputs, weights, bias, outputs = (tensors[index] for index in (*operator.inputs, *operator.outputs))
+    has_bias, zeros = operator.inputs[2] != NO_TENSOR, np.zeros(weights.shape[0], np.int32)
+    return Layer(
+        weights=model.buffers[weights.buffer].data.view(np.int8).reshape(weights.shape),
+        weight_scale=_scale_of(weights).scale,
+        bias=model.buffers[bias.buffer].data.view(np.int32) if has_bias else zeros,
+        input=_scale_of(inputs),
+        output=_scale_of(outputs),
+        rectified=operator.builtinOptions.fusedActivationFunction == schema.ActivationFunctionType.RELU,
+    )
+
+
+def _scale_of(tensor: Any) -> Scale:
+    return Scale(float(tensor.quantization.scale[0]), int(tensor.quantization.zeroPoint[0]))

@@ -40,15 +40,15 @@ def _same_outputs(original: Network, rebuilt: Network) -> bool:
 
 def _fields_of(layer: Layer) -> Fields:
     outputs, inputs = layer.weights.shape
-    multiplier, shift = _fixed_point(layer.given.scale * layer.weight_scale / layer.taken.scale)
+    multiplier, shift = _fixed_point(layer.gain)
     numbers = {
         "inputs": inputs,
         "outputs": outputs,
-        "input_zero": layer.given.zero,
-        "output_zero": layer.taken.zero,
+        "input_zero": layer.input.zero,
+        "output_zero": layer.output.zero,
         "multiplier": multiplier,
         "shift": shift,
-        "lowest": layer.taken.zero if layer.rectified else -128,
+        "lowest": layer.output.zero if layer.rectified else -128,
     }
     scalars = {name: np.array(number, np.int32) for name, number in numbers.items()}
     return {**scalars, "weights": layer.weights, "bias": layer.bias}

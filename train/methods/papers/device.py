@@ -21,7 +21,7 @@ from train.methods.papers.features import Band
 from train.methods.papers.protocols import Cases
 from train.methods.papers.recipe import Recipe
 from train.methods.papers.samples import TINY
-from train.methods.quantise import Layer, Scale
+from train.methods.quantise import LOGIT_SCALE, Layer, Scale, int8_layer
 from train.methods.signal_path import HOP_S, bins_of, gain_of
 from train.methods.tflite import to_flatbuffer
 from train.methods.thresholds import (
@@ -34,7 +34,6 @@ from train.methods.thresholds import (
 )
 
 LEVEL_MEMORY_S = 600.0
-LOGIT_SCALE = 1 / 16
 HIGHEST_ALERT_LOGIT = 6.0  # leaves room above it for a threshold, within the output's ±8
 MOST_RANGING_HOPS = 20_000
 
@@ -132,11 +131,11 @@ def deploy(network: Perceptron, examples: Sequence[Example], description: str) -
 def quantised(network: Perceptron, features: Features) -> list[Layer]:
     """`features` are training hops, which set each hidden layer's range."""
     layers: list[Layer] = []
-    given = Scale(1 / STEPS_PER_OCTAVE, 0)
+    inputs = Scale(1 / STEPS_PER_OCTAVE, 0)
     stretches = np.full(features.shape[1], 1 / STEPS_PER_OCTAVE)
     for (weights, bias), values in zip(network.layers, network.activations(features), strict=True):
         weights, hidden = weights / stretches[:, None], len(layers) < len(network.layers) - 1
-        taken, stretches = Scale(LOGIT_SCALE, 0), np.ones(len(bias))
+        outputs, stretches = Scale(LOGIT_SCALE, 0), np.ones(len(bias))
         if hidden:
             # A rectifier commutes with a gain: each unit is stretched until it fills the layer's one range,
             # or its weights do theirs. A unit that never fires is cut off, as its weights may be huge.
@@ -145,10 +144,8 @@ def quantised(network: Perceptron, features: Features) -> list[Layer]:
             sizes = abs(weights).max(axis=0)
             shares = np.maximum(peaks / (peaks.max() + TINY), sizes / (sizes.max() + TINY))
             stretches = 1 / np.maximum(shares, TINY)
-            taken = Scale(max(float(peaks.max()), 1e-6) / 255, -128)
+            outputs = Scale(max(float(peaks.max()), 1e-6) / 255, -128)
         weights, bias = weights * stretches, bias * stretches
-        scale = max(float(abs(weights).max()), 1e-6) / 127
-        steps = np.rint(bias / (scale * given.scale)).clip(-(2**30), 2**30).astype(np.int32)
-        layers.append(Layer(np.rint(weights.T / scale).astype(np.int8), scale, steps, given, taken, hidden))
-        given = taken
+        layers.append(int8_layer(weights.T, bias, inputs, outputs, rectified=hidden))
+        inputs = outputs
     return layers
