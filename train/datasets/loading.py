@@ -93,8 +93,8 @@ def _one_name_a_driver(drives: list[Drive]) -> list[Drive]:
         named.append(replace(drive, driver=driver))
     if doubtful := [driver for driver, where in data_sets.items() if driver.isdecimal() and len(where) > 1]:
         warn(
-            f"driver {doubtful[0]} is in {' and '.join(sorted(data_sets[doubtful[0]]))}, and is taken for one "
-            "person. If these folders number different people, rename them in labels.csv."
+            f"driver {doubtful[0]} is in {' and '.join(sorted(data_sets[doubtful[0]]))}, and is taken for "
+            "one person. If these folders number different people, rename them in labels.csv."
         )
     return named
 

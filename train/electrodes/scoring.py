@@ -1,5 +1,6 @@
 """A quick score for one set of electrodes, since a search tries too many sets to train the recipe on each."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -85,24 +86,17 @@ def _discriminant(alert: Features, drowsy: Features) -> tuple[Floats, float]:
 def _caught_share(examples: Sequence[Example], logits: Sequence[Floats]) -> float:
     """Averaged over the data sets and the three false-alarm budgets."""
     floor = np.quantile(_classes(examples, logits)[0], QUIET_SHARE)  # spares the curves most of their work
-    curves = list(
-        map(
-            drive_curve,
-            examples,
-            (np.where(drive_logits >= floor, drive_logits, -np.inf) for drive_logits in logits),
-        )
-    )
+    by_data_set, curves = defaultdict(list), []
+    for example, values in zip(examples, logits, strict=True):
+        curves.append(drive_curve(example, np.where(values >= floor, values, -np.inf)))
+        by_data_set[example.drive.dataset].append(curves[-1])
     within = [pooled(curves).lowest_within(budget) for budget in FALSE_ALARMS_PER_HOUR.values()]
-    data_sets = [
-        pooled(
-            [curve for curve, example in zip(curves, examples, strict=True) if example.drive.dataset == name]
-        )
-        for name in sorted({example.drive.dataset for example in examples if example.episodes})
-    ]
-    return float(np.mean([curve.caught_share[within] for curve in data_sets] or 0))
+    data_sets = [pooled(by_data_set[name]) for name in sorted(by_data_set)]
+    return float(np.mean([curve.caught_share[within] for curve in data_sets if curve.episodes] or 0))
 
 
 def _auc(alert: Floats, drowsy: Floats) -> float:
+    """From the Mann-Whitney U statistic."""
     ranks = rankdata(np.concatenate([alert, drowsy]))[len(alert) :]
     return float((ranks.mean() - (len(drowsy) + 1) / 2) / len(alert))
 
@@ -110,10 +104,6 @@ def _auc(alert: Floats, drowsy: Floats) -> float:
 def _classes(examples: Sequence[Example], values: Sequence[NDArray[Any]]) -> list[NDArray[Any]]:
     """The values of the alert windows and of the drowsy ones, evenly thinned."""
     pairs = list(zip(examples, values, strict=True))
-    alert = np.concatenate(
-        [drive_values[example.alert & example.signal_ok] for example, drive_values in pairs]
-    )
-    drowsy = np.concatenate(
-        [drive_values[example.dozing & example.signal_ok] for example, drive_values in pairs]
-    )
+    alert = np.concatenate([rows[example.alert & example.signal_ok] for example, rows in pairs])
+    drowsy = np.concatenate([rows[example.dozing & example.signal_ok] for example, rows in pairs])
     return [side[:: len(side) // MOST_WINDOWS + 1] for side in (alert, drowsy)]

@@ -25,8 +25,7 @@ Figures = dict[str, Any]
 
 def alarm_figures(tallies: Sequence[Tally]) -> Figures:
     """A figure that the labels cannot give is None."""
-    total = Counts(*np.sum([tally.counts for tally in tallies], axis=0))
-    delays_s = [delay_s for tally in tallies for delay_s in tally.delays_s]
+    total, delays_s = _total(tallies), _delays_s(tallies)
     return {
         "drivers": len({tally.driver for tally in tallies}),
         "hours": plain(total.seconds / 3600),
@@ -52,30 +51,19 @@ def mean_over_drivers(tallies: Sequence[Tally]) -> Figures:
     """Each driver counts alike, so that one cannot carry a figure. The delay is the median of medians."""
     drivers = _by_driver(tallies)
     figures, shares = list(map(alarm_figures, drivers)), list(map(_sleep_shares, drivers))
-    delays_s = [
-        [delay_s for tally in driver_tallies for delay_s in tally.delays_s] for driver_tallies in drivers
-    ]
+    medians_s = [_median(delays_s) for delays_s in map(_delays_s, drivers) if delays_s]
+    stages = _sleep_shares(tallies)
     return {
-        **{name: _mean([driver_figures[name] for driver_figures in figures]) for name in RATES},
-        "median_delay_s": plain(
-            _median([_median(driver_delays_s) for driver_delays_s in delays_s if driver_delays_s])
-        ),
-        "sleep_in_alarm": {
-            stage: _mean([driver_shares.get(stage) for driver_shares in shares])
-            for stage in _sleep_shares(tallies)
-        },
+        **{name: _mean([driver[name] for driver in figures]) for name in RATES},
+        "median_delay_s": plain(_median(medians_s)),
+        "sleep_in_alarm": {stage: _mean([driver.get(stage) for driver in shares]) for stage in stages},
     }
 
 
 def intervals(tallies: Sequence[Tally]) -> Figures:
     """95 % intervals. Drivers are drawn whole, since one driver's episodes are far from independent."""
     drivers = _by_driver(tallies)
-    counts = np.array(
-        [np.sum([tally.counts for tally in driver_tallies], axis=0) for driver_tallies in drivers]
-    )
-    delays_s = [
-        [delay_s for tally in driver_tallies for delay_s in tally.delays_s] for driver_tallies in drivers
-    ]
+    counts, delays_s = np.array(list(map(_total, drivers))), list(map(_delays_s, drivers))
     draws = resamples(len(counts))
     figures = _rates(Counts(*counts[draws].sum(axis=1).T))
     figures["median_delay_s"] = [
@@ -93,29 +81,24 @@ def curve_figures(drivers: Sequence[Curve]) -> Figures | None:
     shown = slice(curve.lowest_within(WIDEST_CURVE_PER_HOUR), None)
     points = zip(curve.false_alarms_per_hour[shown], curve.caught_share[shown], strict=True)
     resampled = [pooled([drivers[i] for i in draw]) for draw in resamples(len(drivers))]
+
+    def at_budget(per_hour: float) -> Figures:
+        step = curve.lowest_within(per_hour)
+        return {
+            "false_alarms_per_hour": per_hour,
+            "caught_share": plain(curve.caught_at(per_hour)),
+            "mean_over_drivers": _mean([driver.caught_share[step] for driver in drivers if driver.episodes]),
+            "interval": resampled_interval([draw.caught_at(per_hour) for draw in resampled if draw.episodes]),
+        }
+
     return {
         "points": [list(point) for point in dict.fromkeys((plain(x), plain(y)) for x, y in points)][::-1],
-        "caught_at": [
-            {
-                "false_alarms_per_hour": budget,
-                "caught_share": plain(curve.caught_at(budget)),
-                "mean_over_drivers": _mean(
-                    [
-                        driver.caught_share[curve.lowest_within(budget)]
-                        for driver in drivers
-                        if driver.episodes
-                    ]
-                ),
-                "interval": resampled_interval(
-                    [resample.caught_at(budget) for resample in resampled if resample.episodes]
-                ),
-            }
-            for budget in FALSE_ALARMS_PER_HOUR.values()
-        ],
+        "caught_at": list(map(at_budget, FALSE_ALARMS_PER_HOUR.values())),
     }
 
 
 def plain(value: Any) -> float | None:
+    """Rounded for JSON, which has no NaN or infinity."""
     return round(float(value), 4) if value is not None and math.isfinite(value) else None
 
 
@@ -126,13 +109,17 @@ def _by_driver(tallies: Sequence[Tally]) -> list[list[Tally]]:
     return list(drivers.values())
 
 
+def _total(tallies: Sequence[Tally]) -> Counts:
+    return Counts(*np.sum([tally.counts for tally in tallies], axis=0))
+
+
+def _delays_s(tallies: Sequence[Tally]) -> list[float]:
+    return [delay_s for tally in tallies for delay_s in tally.delays_s]
+
+
 def _sleep_shares(tallies: Sequence[Tally]) -> dict[str, float | None]:
     seconds = {stage: [tally.stages[stage] for tally in tallies if stage in tally.stages] for stage in STAGES}
-    return {
-        stage: plain(_ratio(*np.sum(stage_seconds, axis=0)))
-        for stage, stage_seconds in seconds.items()
-        if stage_seconds
-    }
+    return {stage: plain(_ratio(*np.sum(pairs, axis=0))) for stage, pairs in seconds.items() if pairs}
 
 
 def _exact_intervals(total: Counts) -> Figures:

@@ -19,9 +19,10 @@ WHOLE_HZ = (1.0, 30.0)
 WINDOW_S = 2.0
 SMOOTHING_S = 2.0
 LOGITS_PER_OCTAVE = 6.0  # spreads the rule's values over the grid of thresholds
-STANDING_SHARE = 0.57  # with nobody to train on: 2 false alarms an hour over the development data
+# With nobody to train on. An alpha share of 0.57 gives 2 false alarms an hour over the development data.
+FIXED_THRESHOLD = np.log2(0.57) * LOGITS_PER_OCTAVE
 HOPS_AT_ONCE = 1024
-SHIFTS = (0.2, 0.8)  # of a driver's time
+SHIFTS = (0.2, 0.8)  # for chance, scores move by a random share of the driver's time in this range
 
 
 def had_seen(model: Model, outcomes: Sequence[Outcome]) -> dict[str, int]:
@@ -43,35 +44,24 @@ def had_seen(model: Model, outcomes: Sequence[Outcome]) -> dict[str, int]:
 
 def alpha_logits(tried: Tried) -> Tried:
     """The plain rule on the same signals, with our quality gate, and as yet without a threshold."""
-    return {
-        kind: [
-            Outcome(outcome.example, relative_alpha(outcome.example) * LOGITS_PER_OCTAVE, {})
-            for outcome in outcomes
-        ]
-        for kind, outcomes in tried.items()
-    }
+
+    def by_rule(example: Example) -> Outcome:
+        return Outcome(example, relative_alpha(example) * LOGITS_PER_OCTAVE, {})
+
+    return {kind: [by_rule(outcome.example) for outcome in outcomes] for kind, outcomes in tried.items()}
 
 
 def alpha_rule(trials: Sequence[Trial], rule: Tried) -> list[Outcome]:
     """At one threshold for all data, from each fold's training drivers. `rule` is from `alpha_logits`."""
-    examples, logits = (
-        [getattr(outcome, part) for outcome in rule["recorded"]] for part in ("example", "logits")
-    )
-    folds = [fold for fold, trial in enumerate(trials) for _ in trial.outcomes]
-    curves = list(map(drive_curve, examples, logits))
-    trainings = (
-        [curve for curve, drive_fold in zip(curves, folds, strict=True) if drive_fold != fold]
-        for fold in range(len(trials))
-    )
-    standing = np.log2(STANDING_SHARE) * LOGITS_PER_OCTAVE
-    thresholds = [
-        choose_threshold(pooled(training), FALSE_ALARMS_PER_HOUR["normal"]) if training else standing
-        for training in trainings
-    ]
-    return [
-        outcome_at(example, drive_logits - thresholds[fold])
-        for example, drive_logits, fold in zip(examples, logits, folds, strict=True)
-    ]
+    outcomes, budget = rule["recorded"], FALSE_ALARMS_PER_HOUR["normal"]
+    curves = [drive_curve(outcome.example, outcome.logits) for outcome in outcomes]
+    scored: list[Outcome] = []
+    for trial in trials:
+        first, end = len(scored), len(scored) + len(trial.outcomes)
+        training = curves[:first] + curves[end:]
+        threshold = choose_threshold(pooled(training), budget) if training else FIXED_THRESHOLD
+        scored += [outcome_at(example, logits - threshold) for example, logits, _ in outcomes[first:end]]
+    return scored
 
 
 def chance(outcomes: Sequence[Outcome], seed: int) -> list[Outcome]:
@@ -93,20 +83,16 @@ def relative_alpha(example: Example) -> Floats:
     length = round(WINDOW_S * rate_hz)
     hz, taper = np.fft.rfftfreq(length, 1 / rate_hz), get_window("hann", length)
     ends = np.ceil(example.times_s * rate_hz).astype(int)
+    bands = [(hz >= low) & (hz < high) for low, high in (ALPHA_HZ, WHOLE_HZ)]
     shares = np.zeros(len(ends))
     for first in range(0, len(ends), HOPS_AT_ONCE):
-        windows = samples[
-            :,
-            (ends[first : first + HOPS_AT_ONCE, None] - np.arange(length, 0, -1)).clip(
-                0, samples.shape[1] - 1
-            ),
-        ]
+        batch = slice(first, first + HOPS_AT_ONCE)
+        columns = ends[batch, None] - np.arange(length, 0, -1)
+        windows = samples[:, columns.clip(0, samples.shape[1] - 1)]
         centred = np.nan_to_num(windows - windows.mean(axis=-1, keepdims=True))
         power = abs(np.fft.rfft(centred * taper)) ** 2
-        alpha, whole = (
-            power[..., (hz >= low) & (hz < high)].sum(axis=-1) for low, high in (ALPHA_HZ, WHOLE_HZ)
-        )
-        shares[first : first + HOPS_AT_ONCE] = (alpha / np.where(whole, whole, np.inf)).mean(axis=0)
+        alpha, whole = (power[..., band].sum(axis=-1) for band in bands)
+        shares[batch] = (alpha / np.where(whole, whole, np.inf)).mean(axis=0)
     hops = round(SMOOTHING_S / example.hop_s)
     octaves: Floats = np.log2(np.maximum(lfilter(np.ones(hops) / hops, 1, shares * example.signal_ok), 1e-6))
     return octaves

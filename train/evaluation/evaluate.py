@@ -62,9 +62,8 @@ def beside_baselines(
     progress("the shipped model")
     shipped = load_model()
     detector = Detector.stored(shipped)
-    released = try_every_way(
-        [Trial(detector, try_detector(detector, [e.example.drive for e in outcomes]))], drives
-    )
+    recorded = try_detector(detector, [outcome.example.drive for outcome in outcomes])
+    released = try_every_way([Trial(detector, recorded)], drives)
     progress("figures")
     return {
         "scorecard": scorecard(tried, baselines={"release": released, "alpha_rule": rule}),

@@ -69,11 +69,8 @@ def run_experiment(
 ) -> dict[str, Any]:
     """The window figures of all the test folds together, and of each driver."""
     cases = cases.narrowed(experiment.electrodes, experiment.columns)
-    if not all(
-        taking_part := [
-            bool(re.fullmatch(experiment.recordings, name, re.DOTALL)) for name in cases.recordings
-        ]
-    ):
+    taking_part = [bool(re.fullmatch(experiment.recordings, name, re.DOTALL)) for name in cases.recordings]
+    if not all(taking_part):
         cases = cases.rows(np.array(taking_part)).balanced(len(taking_part), seed)
     splits = [
         (_share_of(training, cases.drowsy, experiment.training_share, seed), test)

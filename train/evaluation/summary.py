@@ -20,7 +20,7 @@ from train.evaluation.alarm_figures import (
 from train.evaluation.tally import tally
 from train.evaluation.trial import Outcome, Trial
 from train.evaluation.window_figures import window_figures
-from train.methods.curves import THRESHOLDS, Curve, drive_curve, pooled
+from train.methods.curves import THRESHOLDS, drive_curve, pooled
 
 USEFUL_AUC = 0.6
 
@@ -103,7 +103,8 @@ def quantisation_cost(trials: Sequence[Trial]) -> Figures | None:
     ]
     if not exact:
         return None
-    signal_ok = np.concatenate([outcome.example.signal_ok for outcome in outcomes])
+    examples = [outcome.example for outcome in outcomes]
+    signal_ok = np.concatenate([example.signal_ok for example in examples])
     forms = {"float": exact, "int8": [outcome.logits for outcome in outcomes]}
     before, after = (expit(np.concatenate(logits)[signal_ok]) for logits in forms.values())
     normal = int(np.searchsorted(THRESHOLDS, 0))
@@ -112,12 +113,7 @@ def quantisation_cost(trials: Sequence[Trial]) -> Figures | None:
         "largest_score_error": plain(abs(after - before).max()),
     }
     for form, logits in forms.items():
-        curve = pooled(
-            [
-                drive_curve(outcome.example, drive_logits)
-                for outcome, drive_logits in zip(outcomes, logits, strict=True)
-            ]
-        )
+        curve = pooled(list(map(drive_curve, examples, logits)))
         figures[form] = {"caught": int(curve.caught[normal]), "false_alarms": int(curve.false_alarms[normal])}
     return figures
 
@@ -132,21 +128,16 @@ def alarms_at(outcomes: Sequence[Outcome], level: str) -> Figures:
 
 
 def _with_curve(outcomes: Sequence[Outcome]) -> Figures:
-    return {**alarms_at(outcomes, "normal"), "curve": curve_figures(_driver_curves(outcomes))}
-
-
-def _driver_curves(outcomes: Sequence[Outcome]) -> list[Curve]:
     drivers = grouped(outcomes, driver_of).values()
-    return [pooled([drive_curve(outcome.example, outcome.logits) for outcome in group]) for group in drivers]
+    curves = [pooled([drive_curve(example, logits) for example, logits, _ in group]) for group in drivers]
+    return {**alarms_at(outcomes, "normal"), "curve": curve_figures(curves)}
 
 
 def windows(outcomes: Sequence[Outcome]) -> Figures:
     """Each labelled hop with usable signal is one window, called drowsy at the alarm's own threshold."""
-    known = [
-        (outcome, outcome.example.signal_ok & (outcome.example.alert | outcome.example.dozing))
-        for outcome in outcomes
-    ]
-    truth = np.concatenate([outcome.example.dozing[rows] for outcome, rows in known])
-    return window_figures(
-        truth, np.concatenate([outcome.logits[rows] for outcome, rows in known]), threshold=0
-    )
+    truth, logits = [], []
+    for example, drive_logits, _ in outcomes:
+        labelled = example.signal_ok & (example.alert | example.dozing)
+        truth.append(example.dozing[labelled])
+        logits.append(drive_logits[labelled])
+    return window_figures(np.concatenate(truth), np.concatenate(logits), threshold=0)

@@ -82,7 +82,5 @@ def tally(example: Example, states: States) -> Tally:
 
 
 def delay_s(microsleep: Episode, alarm: Mask, hop_s: float) -> float:
-    on = np.flatnonzero(alarm[microsleep.lasting])
-    return (
-        max(0.0, float(microsleep.lasting.start + on[0] + 1) * hop_s - microsleep.t) if on.size else math.inf
-    )
+    on = microsleep.lasting.start + np.flatnonzero(alarm[microsleep.lasting])
+    return max(0.0, float(on[0] + 1) * hop_s - microsleep.t) if on.size else math.inf

@@ -19,7 +19,7 @@ from train.methods.method import Detector, Marks, Method, Progress
 
 LOGIT_STEP = 1 / 128  # coarser than the rounding of a score, and finer than any output's step
 LARGEST_LOGIT = 16.0
-NO_CAUTION = 2.0
+NO_CAUTION = 2.0  # a threshold that no score reaches
 
 
 class Outcome(NamedTuple):
@@ -51,18 +51,17 @@ def run_trials(
     Recordings are read here alone, one at a time, so a cluster's workers need not see them.
     """
     prepared: dict[int, list[Any]] = {id(method): [] for method in methods}
-    for method in {id(method): method for method in methods}.values():
+    for method in {id(method): method for method in methods}.values():  # folds often share one
         for number, drive in enumerate(drives, 1):
             progress(f"features: {number} of {len(drives)} recordings")
             prepared[id(method)].append(method.prepare(drive))
     progress(f"training: 0 of {len(folds)} models")
-    plans = [(method, prepared[id(method)], fold) for method, fold in zip(methods, folds, strict=True)]
-    jobs = (delayed(method.fit)([fold_data[i] for i in fold.train]) for method, fold_data, fold in plans)
+    plans = list(zip(methods, folds, strict=True))
+    jobs = (delayed(method.fit)([prepared[id(method)][i] for i in fold.train]) for method, fold in plans)
+    detectors = Parallel(return_as="generator", pre_dispatch="n_jobs")(jobs)
     trials: list[Trial] = []
-    for detector, (_, fold_data, fold) in zip(
-        Parallel(return_as="generator", pre_dispatch="n_jobs")(jobs), plans, strict=True
-    ):
-        marks = [detector.teacher(fold_data[i]) for i in fold.test] if detector.teacher else []
+    for detector, (method, fold) in zip(detectors, plans, strict=True):
+        marks = [detector.teacher(prepared[id(method)][i]) for i in fold.test] if detector.teacher else []
         trials.append(Trial(detector, try_detector(detector, [drives[i] for i in fold.test]), marks))
         progress(f"training: {len(trials)} of {len(folds)} models")
     return trials
@@ -86,9 +85,8 @@ def try_every_way(trials: Sequence[Trial], originals: Sequence[Drive]) -> Tried:
             drive = by_name[example.drive.full_name]
             if opened := open_eyes(drive):
                 for kind, spliced in [("open", opened), *closure_trials(drive)]:
-                    tried[kind].append(
-                        _scored(detector, make_example(spliced, detector.spec, example.electrodes))
-                    )
+                    spliced_example = make_example(spliced, detector.spec, example.electrodes)
+                    tried[kind].append(_scored(detector, spliced_example))
     return tried
 
 
