@@ -36,7 +36,7 @@ def make_card(
         "electrodes": detector.spec.electrodes or "occipital, else parietal",
         "window_s": detector.spec.window_s,
         "thresholds": detector.thresholds._asdict(),
-        "data": _data(drives),
+        "data": describe_data(drives),
         "protocol": _protocol(detector, trials, unseen),
         "sensitivities": sensitivities(outcomes_of(trials)) if trials else None,
         "quantisation": quantisation_cost(trials or [final]),
@@ -51,7 +51,7 @@ def scorecards(trials: Sequence[Trial], drives: Sequence[Drive]) -> Figures:
     return {level: scorecard(tried, level, rule if level == "normal" else None) for level in SENSITIVITIES}
 
 
-def _data(drives: Sequence[Drive]) -> Figures:
+def describe_data(drives: Sequence[Drive]) -> Figures:
     data = {}
     for name in sorted({drive.dataset for drive in drives}):
         set_drives = [drive for drive in drives if drive.dataset == name]

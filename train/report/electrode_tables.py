@@ -33,22 +33,13 @@ def curve_table(result: Figures) -> Table:
     rows += [(METHODS["correlation"], point) for point in result["correlation"]["curve"][:-1]]
     rows += [(PAPER, result["paper"])] if result["paper"] else []
     rows.append(("all", everything))
-    return Table(
-        "Quality against count: picked and trained in each fold, on its unseen drivers",
-        (
-            "Count",
-            "Picked by",
-            "Caught",
-            "False/h",
-            "Delay",
-            "AUC",
-            "Electrodes (folds)",
-        ),
-        [
-            (str(point["count"]), method, *_quality(point), _picked(point["electrodes_per_fold"]))
-            for method, point in sorted(rows, key=lambda row: row[1]["count"])
-        ],
-    )
+    title = "Quality against count: picked and trained in each fold, on its unseen drivers"
+    headings = ("Count", "Picked by", "Caught", "False/h", "Delay", "AUC", "Electrodes (folds)")
+    cells = [
+        (str(point["count"]), method, *_quality(point), _picked(point["electrodes_per_fold"]))
+        for method, point in sorted(rows, key=lambda row: row[1]["count"])
+    ]
+    return Table(title, headings, cells)
 
 
 def _quality(point: Figures) -> tuple[str, ...]:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from edge.tools.pages.html import Html, aside, join, legend, page, tag
+from edge.tools.pages.html import INK, Html, aside, join, legend, page, tag
 from train.datasets import Drive
 from train.electrodes.comparison import PAPER_ELECTRODES
 from train.evaluation.alarm_figures import Figures
@@ -17,7 +17,7 @@ from train.report.head_map import MARKED, head_map
 from train.report.layout import BLUE, OLIVE, data_table, sections, side_by_side, titled
 
 COLOURS = {"greedy": BLUE, "correlation": OLIVE}
-PAPER_COLOUR = "#1d2329"
+PAPER_COLOUR = INK
 QUALITIES = {
     "caught_share": "Episodes caught",
     "false_alarms_per_hour": "False alarms per hour",

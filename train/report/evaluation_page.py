@@ -1,6 +1,7 @@
 """The page for `evaluate`."""
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from edge.scoring.episodes import DROWSY_PIECE_S, MICROSLEEP_LIMIT_S, REPEAT_S
 from edge.scoring.spans import REPORT_LEAD_S
@@ -13,7 +14,7 @@ from train.methods.method import Progress
 from train.report import timeline
 from train.report.alarm_tables import alarm_tables, driver_table
 from train.report.influence import influence_table, influences
-from train.report.layout import confusion_matrix, data_table, sections, side_by_side, subheading, titled
+from train.report.layout import confusion_matrix, data_table, sections, side_by_side, titled
 from train.report.paper_tables import paper_remarks, paper_tables
 from train.report.remarks import opening, remarks
 from train.report.tables import CONTENDERS, alarms_of
@@ -58,10 +59,8 @@ def _timelines(outcomes: Sequence[Outcome], progress: Progress) -> Iterator[Html
     yield timeline.how_to_read()
     drawn = 0
     for name, set_outcomes in grouped(outcomes, data_set_of).items():
-        yield subheading(name)
-        for outcome in sorted(
-            set_outcomes, key=lambda outcome: (outcome.example.drive.driver, outcome.example.drive.name)
-        ):
+        yield tag("h3", name)
+        for outcome in sorted(set_outcomes, key=attrgetter("example.drive.driver", "example.drive.name")):
             drawn += 1
             progress(f"page: {drawn} of {len(outcomes)} timelines")
             yield timeline.timeline(outcome)
@@ -83,7 +82,7 @@ def _method(result: Figures, trials: Sequence[Trial], seed: int) -> Html:
         [
             tag("p", settings),
             table(("Fold", "Drivers scored", "Their electrodes", "Network"), folds),
-            subheading("The model's limits"),
+            tag("h3", "The model's limits"),
             tag("ul", *(tag("li", limit) for limit in card.limits_of(examples, trials, "drivers"))),
             data_table([example.drive for example in examples]),
         ]

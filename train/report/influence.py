@@ -64,10 +64,8 @@ def influences(trials: Sequence[Trial], seed: int) -> list[Influence]:
 def influence_table(found: Sequence[Influence]) -> Html:
     if not found:
         return aside("Not measured: one class has no usable windows, or the folds chose different features.")
-    most_change, most_lost = (
-        found[0].logit_change or 1,
-        max(abs(influence.auc_lost) for influence in found) or 1,
-    )
+    most_change = found[0].logit_change or 1
+    most_lost = max(abs(influence.auc_lost) for influence in found) or 1
     rows = [
         (
             influence.feature,
