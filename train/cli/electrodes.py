@@ -8,6 +8,7 @@ from edge.cli.options import name_list
 from edge.electrodes import canonical
 from edge.tools.pages.html import page_destination
 from train.cli import options
+from train.cli.workers import workers
 from train.datasets.folds import unseen_driver_folds
 from train.electrodes.bench import Bench
 from train.electrodes.candidates import candidates_of, drives_sharing
@@ -49,7 +50,7 @@ def execute(args: argparse.Namespace) -> int:
         lambda names: make_method(OURS, drives, Options(names, seed=args.seed)),
         options.ProgressLines(),
     )
-    with options.workers(args.scheduler), options.each_warning_once():
+    with workers(args.scheduler), options.each_warning_once():
         result = compare(bench, candidates, most)
     try:
         if place:

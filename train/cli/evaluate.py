@@ -8,6 +8,7 @@ from edge.errors import InputError
 from edge.model.folder import load_model
 from edge.tools.pages.html import page_destination
 from train.cli import options
+from train.cli.workers import workers
 from train.datasets.folds import split_data_sets, unseen_driver_folds, unseen_lab_folds
 from train.evaluation.alarm_figures import Figures
 from train.evaluation.evaluate import evaluate, evaluate_stored
@@ -55,7 +56,7 @@ def execute(args: argparse.Namespace) -> int:
 
 
 def _trained(args: argparse.Namespace, progress: Progress) -> tuple[Figures, list[Trial]]:
-    with options.workers(args.scheduler):
+    with workers(args.scheduler):
         folds_of = unseen_lab_folds if args.by_set else unseen_driver_folds
         methods, drives, folds = options.plan(args, folds_of, progress)
         result, trials = evaluate(methods, drives, folds, args.seed, progress)

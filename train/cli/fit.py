@@ -9,6 +9,7 @@ from pathlib import Path
 from edge.errors import InputError, warn
 from edge.model.folder import load_model
 from train.cli import options
+from train.cli.workers import workers
 from train.datasets import Drive
 from train.datasets.folds import Fold, make_folds, split_data_sets, unseen_lab_folds
 from train.evaluation.alarm_figures import Figures
@@ -38,7 +39,7 @@ def execute(args: argparse.Namespace) -> int:
         raise InputError("--model names the model to adapt. Add --personalise, or leave it out.")
     check_destination(args.out)
     progress = options.ProgressLines()
-    with options.workers(args.scheduler), options.each_warning_once():
+    with workers(args.scheduler), options.each_warning_once():
         detector, card = (_personal if args.personalise else _general)(args, progress)
     write_model(args.out, detector.spec, detector.flatbuffer, card)
     if args.json:

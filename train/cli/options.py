@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import signal
 import sys
 import time
 import warnings
@@ -11,8 +10,6 @@ from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
-
-from joblib import Parallel, delayed, parallel_config
 
 from edge.cli.options import add_signal_flags, name_list, positive_number
 from edge.electrodes import canonical
@@ -30,7 +27,6 @@ from train.methods.method import Method, Options, Progress
 Electrodes = tuple[str, ...] | int | None
 """Their names, how many to pick, or None for the method's own choice."""
 
-SCHEDULER_WAIT_S = 10
 PROGRESS_EVERY_S = 5.0
 
 
@@ -93,49 +89,6 @@ def plan(
         drives = with_electrodes(drives, method.electrodes)
         folds = folds_of(drives)
     return [method] * len(folds), drives, folds
-
-
-@contextmanager
-def workers(scheduler: str | None) -> Iterator[None]:
-    """Within it, joblib uses every core here, or else the Dask cluster."""
-    if scheduler is None:
-        with parallel_config("loky", n_jobs=-1, inner_max_num_threads=1):
-            _start_workers()
-            # joblib replaces a worker that has grown, which loses nothing.
-            warnings.filterwarnings("ignore", "A worker stopped while some jobs")
-            # Killed outright, this process would leave its workers behind.
-            with _handling(signal.SIGTERM, signal.default_int_handler):
-                yield
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install the dask extra: pip install '.[dask]'.") from None
-    try:
-        client = Client(scheduler, timeout=SCHEDULER_WAIT_S)
-        client.wait_for_workers(1, timeout=SCHEDULER_WAIT_S)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(
-            f"cannot use the Dask scheduler at {scheduler}: {error}. Check that it runs."
-        ) from error
-    with client, parallel_config("dask", n_jobs=-1):
-        yield
-
-
-def _start_workers() -> None:
-    """Deaf to Ctrl-C, which reaches them too and would print a traceback for each. We stop them instead."""
-    with _handling(signal.SIGINT, signal.SIG_IGN):
-        starting = Parallel(return_as="generator")([delayed(int)()])
-    list(starting)
-
-
-@contextmanager
-def _handling(number: signal.Signals, handler: Callable[..., object] | signal.Handlers) -> Iterator[None]:
-    before = signal.signal(number, handler)
-    try:
-        yield
-    finally:
-        signal.signal(number, before)
 
 
 @contextmanager
