@@ -10,10 +10,10 @@ from edge.tools.pages.html import page_destination
 from train.cli import options
 from train.cli.workers import workers
 from train.datasets.folds import unseen_driver_folds
-from train.electrodes.bench import Bench
 from train.electrodes.candidates import candidates_of, drives_sharing
 from train.electrodes.comparison import compare
 from train.electrodes.search import MOST_STEPS
+from train.electrodes.trials import ElectrodeTrials
 from train.methods import OURS, make_method
 from train.methods.method import Options
 from train.report import electrode_tables
@@ -44,14 +44,14 @@ def execute(args: argparse.Namespace) -> int:
     folds = unseen_driver_folds(drives)
     candidates = args.electrodes or candidates_of(drives, FEWEST_TO_RANK)
     most = args.most or (MOST_STEPS if len(candidates) <= MOST_STEPS else MOST_OF_MANY)
-    bench = Bench(
+    trials = ElectrodeTrials(
         drives,
         folds,
         lambda names: make_method(OURS, drives, Options(names, seed=args.seed)),
         options.ProgressLines(),
     )
     with workers(args.scheduler), options.each_warning_once():
-        result = compare(bench, candidates, most)
+        result = compare(trials, candidates, most)
     try:
         if place:
             from train.report.electrodes_page import electrodes_page  # matplotlib is slow to import

@@ -117,8 +117,8 @@ class SideBySide(Parts):
         return min(part.duration_s for part in self.parts)
 
     def blocks(self, electrodes: Sequence[str]) -> Iterator[Microvolts]:
-        homes = {name: part for part in self.parts for name in part.electrodes}
+        part_with = {name: part for part in self.parts for name in part.electrodes}
         samples = np.empty((len(electrodes), round(self.duration_s * self.rate_hz)))
         for row, name in zip(samples, electrodes, strict=True):
-            row[:] = np.concatenate(list(homes[name].blocks([name])), axis=1)[0, : row.size]
+            row[:] = np.concatenate(list(part_with[name].blocks([name])), axis=1)[0, : row.size]
         return in_blocks(samples)

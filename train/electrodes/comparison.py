@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from joblib import Parallel, delayed
 
-from train.electrodes.bench import Bench
 from train.electrodes.candidates import Names, shared_electrodes
 from train.electrodes.scoring import Score
 from train.electrodes.search import Ranking, Search, first
+from train.electrodes.trials import ElectrodeTrials
 from train.evaluation.alarm_figures import Figures, plain
 from train.methods.papers.ranking import best_first, drive_votes
 from train.methods.papers.samples import Floats
@@ -16,10 +16,10 @@ from train.methods.papers.samples import Floats
 PAPER_ELECTRODES = ("Oz", "PO8", "PO7")  # Hasan et al. 2024's best three of the Unicorn's eight
 
 
-def compare(bench: Bench, candidates: Names, most: int) -> Figures:
+def compare(trials: ElectrodeTrials, candidates: Names, most: int) -> Figures:
     """Rankings come from all drivers. The curves never do: each fold ranks again without its own."""
-    drives, progress = bench.drives, bench.progress
-    trainings = [tuple(range(len(drives))), *(fold.train for fold in bench.folds)]
+    drives, progress = trials.drives, trials.progress
+    trainings = [tuple(range(len(drives))), *(fold.train for fold in trials.folds)]
     progress("correlations")
     votes = np.array(Parallel()(delayed(drive_votes)(drive, candidates) for drive in drives))
     voted, *voted_in_folds = (
@@ -29,11 +29,11 @@ def compare(bench: Bench, candidates: Names, most: int) -> Figures:
     counts = [*range(1, min(most + 1, len(candidates))), len(candidates)]
 
     def curve(orders: Sequence[Sequence[str]]) -> list[Figures]:
-        return [bench.figures([first(count, order, candidates) for order in orders]) for count in counts]
+        return [trials.figures([first(count, order, candidates) for order in orders]) for count in counts]
 
     has_papers = set(PAPER_ELECTRODES) <= set(shared_electrodes(drives))
     return {
-        "folds": [sorted({drives[i].driver for i in fold.test}) for fold in bench.folds],
+        "folds": [sorted({drives[i].driver for i in fold.test}) for fold in trials.folds],
         "correlation": {
             "ranking": [{"electrode": name, "vote": plain(vote)} for name, vote in voted],
             "curve": curve(list(map(_blind_ones_last, voted_in_folds, found_in_folds))),
@@ -42,7 +42,7 @@ def compare(bench: Bench, candidates: Names, most: int) -> Figures:
             "ranking": [_alone(name, found.alone[name]) for name in found.order],
             "curve": curve([ranking.order for ranking in found_in_folds]),
         },
-        "paper": bench.figures([PAPER_ELECTRODES] * len(bench.folds)) if has_papers else None,
+        "paper": trials.figures([PAPER_ELECTRODES] * len(trials.folds)) if has_papers else None,
     }
 
 

@@ -77,12 +77,12 @@ def describe_fold(trial: Trial) -> Figures:
 
 def teacher_and_student(trials: Sequence[Trial]) -> Figures:
     """A distilled network beside its teacher, on the same windows of unseen drivers."""
-    marks = [(trial.detector, mark) for trial in trials for mark in trial.marks]
-    if not any(len(mark.scores) for _, mark in marks):
+    pairs = [(trial.detector, cases) for trial in trials for cases in trial.teacher_scores]
+    if not any(len(cases.scores) for _, cases in pairs):
         return {}
-    drowsy = np.concatenate([mark.drowsy for _, mark in marks])
-    teacher = np.concatenate([mark.scores for _, mark in marks])
-    student = np.concatenate([detector.scores(mark.features) for detector, mark in marks])
+    drowsy = np.concatenate([cases.drowsy for _, cases in pairs])
+    teacher = np.concatenate([cases.scores for _, cases in pairs])
+    student = np.concatenate([detector.scores(cases.features) for detector, cases in pairs])
     figures = {"teacher": window_figures(drowsy, teacher), "student": window_figures(drowsy, student)}
     if (auc := figures["student"]["auc"]) is not None and auc < USEFUL_AUC:
         warn(

@@ -15,7 +15,7 @@ from train.datasets.folds import Fold
 from train.datasets.weave import weave
 from train.evaluation.tally import States, play
 from train.methods.examples import MOSTLY_BLIND, Example, Floats, make_example
-from train.methods.method import Detector, Marks, Method, Progress
+from train.methods.method import Detector, Method, Progress, TeacherScores
 
 LOGIT_STEP = 1 / 128  # coarser than the rounding of a score, and finer than any output's step
 LARGEST_LOGIT = 16.0
@@ -35,8 +35,8 @@ class Outcome(NamedTuple):
 class Trial(NamedTuple):
     detector: Detector
     outcomes: list[Outcome]
-    marks: Sequence[Marks] = ()
-    """Its teacher's, on the same drivers."""
+    teacher_scores: Sequence[TeacherScores] = ()
+    """Of a distilled network, on the same drivers."""
 
 
 Tried = dict[str, list[Outcome]]
@@ -61,8 +61,8 @@ def run_trials(
     detectors = Parallel(return_as="generator", pre_dispatch="n_jobs")(jobs)
     trials: list[Trial] = []
     for detector, (method, fold) in zip(detectors, plans, strict=True):
-        marks = [detector.teacher(prepared[id(method)][i]) for i in fold.test] if detector.teacher else []
-        trials.append(Trial(detector, try_detector(detector, [drives[i] for i in fold.test]), marks))
+        teacher = [detector.teacher(prepared[id(method)][i]) for i in fold.test] if detector.teacher else []
+        trials.append(Trial(detector, try_detector(detector, [drives[i] for i in fold.test]), teacher))
         progress(f"training: {len(trials)} of {len(folds)} models")
     return trials
 

@@ -1,4 +1,8 @@
-"""Episodes caught and false alarms at every threshold at once."""
+"""Episodes caught and false alarms at every threshold at once.
+
+Running the policy at each threshold would take too long, so an alarm here is just the score, held for the
+policy's release time. That leaves out what a fault does to an alarm.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -40,7 +44,7 @@ class Curve(NamedTuple):
         return float(self.caught_share[index]) if self.false_alarms_per_hour[index] <= per_hour else 0.0
 
 
-def held(example: Example, scores: Floats) -> Floats:
+def alarm_levels(example: Example, scores: Floats) -> Floats:
     """For each hop, the highest threshold at which the policy would have an alarm on."""
     result = np.full(len(scores), -np.inf)
     hold = round(RELEASE_S / example.hop_s)
@@ -52,13 +56,13 @@ def held(example: Example, scores: Floats) -> Floats:
 
 
 def drive_curve(example: Example, logits: Floats) -> Curve:
-    tops = held(example, logits)
-    peaks = np.sort([tops[episode.hops].max(initial=-np.inf) for episode in example.episodes])
+    levels = alarm_levels(example, logits)
+    peaks = np.sort([levels[episode.hops].max(initial=-np.inf) for episode in example.episodes])
     false_alarms = np.zeros(len(THRESHOLDS))
     hops = np.flatnonzero(example.alert)
     index = 0
-    while index < len(THRESHOLDS) and (hops := hops[tops[hops] >= THRESHOLDS[index]]).size:
-        unchanged_to = int(np.searchsorted(THRESHOLDS, tops[hops].min(), side="right"))
+    while index < len(THRESHOLDS) and (hops := hops[levels[hops] >= THRESHOLDS[index]]).size:
+        unchanged_to = int(np.searchsorted(THRESHOLDS, levels[hops].min(), side="right"))
         false_alarms[index:unchanged_to] = count_false_alarms(hops, example.hop_s)
         index = unchanged_to
     caught = len(peaks) - np.searchsorted(peaks, THRESHOLDS).astype(float)

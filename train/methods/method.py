@@ -30,7 +30,7 @@ class Options(NamedTuple):
     """The model to adapt to one driver."""
 
 
-class Marks(NamedTuple):
+class TeacherScores(NamedTuple):
     """A teacher's verdict on one drive's labelled windows, beside what its student sees of them."""
 
     drowsy: Mask
@@ -47,7 +47,7 @@ class Detector(NamedTuple):
     description: str = ""
     float_logits: Callable[[Features], Floats] | None = None
     """The network before it was quantised: one logit a hop, whose logistic is the score."""
-    teacher: Callable[[Any], Marks] | None = None
+    teacher: Callable[[Any], TeacherScores] | None = None
     """Of a distilled network. It takes what `prepare` made of a drive."""
     limits: tuple[str, ...] = ()
     """Sentences for the card, such as what the training data lacked."""

@@ -1,6 +1,6 @@
 from train.datasets.folds import make_folds
-from train.electrodes.bench import Bench
 from train.electrodes.comparison import compare
+from train.electrodes.trials import ElectrodeTrials
 from train.methods import OURS, make_method
 from train.methods.method import Options
 
@@ -9,7 +9,7 @@ def test_loose_electrodes_win_the_vote_but_do_not_stop_the_comparison(record):
     cap = {"T7": None, "T8": None, "Oz": 30}
     drives = record({"ana": cap, "ben": cap})
     result = compare(
-        Bench(
+        ElectrodeTrials(
             drives,
             make_folds(drives),
             lambda names: make_method(OURS, drives, Options(names)),

@@ -32,9 +32,9 @@ def _drive(folder: Folder, name: str, files: list[Path], marks: Path | None) -> 
 def _signal(files: list[Path]) -> Signal:
     """The published set has one file of seven channels for each drive. Some copies split it by channel."""
     parts = tuple(whole(open_recording(file)) for file in files)
-    homes: dict[str, Path] = {}
+    file_with: dict[str, Path] = {}
     for file, part in zip(files, parts, strict=True):
         for name in part.electrodes:
-            if homes.setdefault(name, file) != file:
-                raise InputError(f"{homes[name]} and {file} both hold {name}. Keep one copy in a folder.")
+            if file_with.setdefault(name, file) != file:
+                raise InputError(f"{file_with[name]} and {file} both hold {name}. Keep one copy in a folder.")
     return SideBySide(parts) if len(parts) > 1 else parts[0]

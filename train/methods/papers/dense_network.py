@@ -98,11 +98,10 @@ class DenseNetwork:
                 gain = affine[0] / np.sqrt(running[1] + VARIANCE_FLOOR)
                 shift = affine[1] - running[0] * gain
         weights, bias = layers.pop()
-        return Perceptron(
-            (*layers, (np.diff(weights), np.diff(bias)))
-        )  # softmax of two is the logistic of this
+        # A softmax of two outputs is the logistic of their difference.
+        return Perceptron((*layers, (np.diff(weights), np.diff(bias))))
 
-    def step(self, inputs: Floats, drowsy: Flags | Floats, pace: float = 1.0) -> None:
+    def step(self, inputs: Floats, drowsy: Flags | Floats, rate_factor: float = 1.0) -> None:
         """One step of Adam on a batch."""
         gradient = self.loss(inputs, drowsy)[1] + TINY  # a dead unit's moments would turn denormal, and slow
         self._steps += 1
@@ -112,7 +111,7 @@ class DenseNetwork:
             moment / (1 - decay**self._steps)
             for moment, decay in zip(self._moments, ADAM_DECAYS, strict=True)
         )
-        self.parameters -= pace * self._setting.learning_rate * mean / (np.sqrt(square) + ADAM_FLOOR)
+        self.parameters -= rate_factor * self._setting.learning_rate * mean / (np.sqrt(square) + ADAM_FLOOR)
 
     def loss(self, inputs: Floats, drowsy: Flags | Floats) -> tuple[float, Floats]:
         """A training batch's cross-entropy and its gradient. The running statistics follow the batch."""
@@ -127,16 +126,17 @@ class DenseNetwork:
             running += (1 - STATISTICS_MOMENTUM) * (np.array([mean, variance]) - running)
             spread = np.sqrt(variance + VARIANCE_FLOOR)
             normal = centred / spread
-            kept = (
-                (self._random.random(active.shape, dtype) >= dropout) / dtype.type(1 - dropout)
-                if dropout
-                else 1.0
-            )
+            kept: Any = 1.0
+            if dropout:
+                kept = (self._random.random(active.shape, dtype) >= dropout) / dtype.type(1 - dropout)
             tape.append((inputs, weights, (active > 0) * (gain / spread), normal, kept))
             inputs = (normal * gain + shift) * kept
 
-        chances, truth = self._chances(inputs), np.stack([1.0 - drowsy, drowsy], axis=1, dtype=dtype)
-        error = (chances - truth) / len(truth)
+        probabilities, truth = (
+            self._probabilities(inputs),
+            np.stack([1.0 - drowsy, drowsy], axis=1, dtype=dtype),
+        )
+        error = (probabilities - truth) / len(truth)
         gradients = [inputs.T @ error, error.sum(axis=0)]
         error = error @ self._output[0].T
         for inputs, weights, slope, normal, kept in reversed(tape):
@@ -145,11 +145,10 @@ class DenseNetwork:
             error = slope * (error - (by_shift + normal * by_gain) / len(error))
             gradients = [inputs.T @ error, error.sum(axis=0), by_gain, by_shift, *gradients]
             error = error @ weights.T
-        return float(-xlogy(truth, chances).sum() / len(truth)), np.concatenate(
-            [part.ravel() for part in gradients]
-        )
+        cross_entropy = float(-xlogy(truth, probabilities).sum() / len(truth))
+        return cross_entropy, np.concatenate([part.ravel() for part in gradients])
 
-    def _chances(self, last_hidden: Floats) -> Floats:
+    def _probabilities(self, last_hidden: Floats) -> Floats:
         weights, bias = self._output
         return np.asarray(softmax(last_hidden @ weights + bias, axis=1))
 
@@ -200,12 +199,12 @@ def train_network(
     return best_merit, best
 
 
-def imitate(inputs: Floats, chances: Floats, setting: Setting, steps: int, seed: int) -> Perceptron:
-    """Fit a teacher's chances of drowsy, at a learning rate that falls to nothing."""
+def imitate(inputs: Floats, probabilities: Floats, setting: Setting, steps: int, seed: int) -> Perceptron:
+    """Fit a teacher's probabilities of drowsy, at a learning rate that falls to nothing."""
     random, (mean, spread) = np.random.default_rng(seed), scaling(inputs)
     network, standard = DenseNetwork(inputs.shape[1], setting, random), (inputs - mean) / spread
     for step, batch in enumerate(random.integers(len(inputs), size=(steps, IMITATION_BATCH))):
-        network.step(standard[batch], chances[batch], 1 - step / steps)
+        network.step(standard[batch], probabilities[batch], 1 - step / steps)
     return network.folded(mean, spread)
 
 

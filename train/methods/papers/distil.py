@@ -15,7 +15,7 @@ from edge.signal.program import BROAD_BANDS, ONE
 from edge.signal.spec import FeatureSpec
 from train.datasets import Drive
 from train.methods.examples import Example, Features, make_example
-from train.methods.method import Detector, Marks, Options
+from train.methods.method import Detector, Options, TeacherScores
 from train.methods.papers.classifiers import Fitted, Training
 from train.methods.papers.dense_network import Setting, imitate
 from train.methods.papers.device import Published, RunningLevel, deploy, device_cases
@@ -68,15 +68,15 @@ class OwnFeatures(Published[Drive]):
         queries = _queries(hops, training.cases.features, seed)
         student = imitate(queries, teacher.score(queries), LARGE_STUDENT, LARGE_STUDENT_STEPS, seed)
 
-        def mark(drive: Drive) -> Marks:
+        def score_by_teacher(drive: Drive) -> TeacherScores:
             cases = device_cases(self.example(drive, spec))
-            return _marks(teacher, cases, cases.features.astype(np.int8))
+            return _teacher_scores(teacher, cases, cases.features.astype(np.int8))
 
         return deploy(
             student,
             held_out if len(teacher_drivers) < len(drivers) else examples,
             f"the classifier of {self.recipe.name}, distilled",
-        )._replace(teacher=mark)
+        )._replace(teacher=score_by_teacher)
 
     def about(self) -> dict[str, Any]:
         return super().about() | {"teacher_setting": f"KNN on the device's features of {self.window_s:g} s"}
@@ -127,22 +127,23 @@ class Distilled(Published[TransferSet]):
         labelled = [transfer.cases.rows(transfer.labelled) for transfer in prepared]
         teacher = self._headline.learn(self.training(labelled))
         inputs = np.concatenate([transfer.inputs for transfer in prepared]).astype(float)
-        chances = teacher.score(Cases.joined([transfer.cases for transfer in prepared]).features)
-        student = imitate(inputs, chances, SMALL_STUDENT, SMALL_STUDENT_STEPS, self.options.seed)
+        probabilities = teacher.score(Cases.joined([transfer.cases for transfer in prepared]).features)
+        student = imitate(inputs, probabilities, SMALL_STUDENT, SMALL_STUDENT_STEPS, self.options.seed)
 
-        def mark(transfer: TransferSet) -> Marks:
-            return _marks(teacher, transfer.cases.rows(transfer.labelled), transfer.inputs[transfer.labelled])
+        def score_by_teacher(transfer: TransferSet) -> TeacherScores:
+            return _teacher_scores(
+                teacher, transfer.cases.rows(transfer.labelled), transfer.inputs[transfer.labelled]
+            )
 
         examples = [transfer.example for transfer in prepared]
-        return deploy(student, examples, f"distilled from {self.recipe.name}")._replace(teacher=mark)
+        return deploy(student, examples, f"distilled from {self.recipe.name}")._replace(
+            teacher=score_by_teacher
+        )
 
     def about(self) -> dict[str, Any]:
-        setting, window_s, electrodes = (
-            self._headline.setting,
-            self._headline.window_s,
-            self._headline.electrodes,
-        )
-        return super().about() | {"teacher_setting": f"{setting}, {window_s:g} s of {', '.join(electrodes)}"}
+        headline = self._headline
+        setting = f"{headline.setting}, {headline.window_s:g} s of {', '.join(headline.electrodes)}"
+        return super().about() | {"teacher_setting": setting}
 
 
 def _queries(hops: Features, cases: Floats, seed: int) -> Floats:
@@ -154,10 +155,10 @@ def _queries(hops: Features, cases: Floats, seed: int) -> Floats:
     return np.asarray(blended + random.normal(0, JITTER, first.shape) * first.std(axis=0)).clip(0, 127)
 
 
-def _marks(teacher: Fitted, cases: Cases, inputs: Features) -> Marks:
+def _teacher_scores(teacher: Fitted, cases: Cases, inputs: Features) -> TeacherScores:
     """At most MOST_WINDOWS of each class, evenly spread."""
     classes = (np.flatnonzero(cases.drowsy == label) for label in (False, True))
     rows = np.concatenate([indices[:: 1 + len(indices) // MOST_WINDOWS] for indices in classes])
-    return Marks(
+    return TeacherScores(
         cases.drowsy[rows], teacher.score(cases.features[rows]) if len(rows) else np.empty(0), inputs[rows]
     )

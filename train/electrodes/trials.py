@@ -14,7 +14,7 @@ from train.evaluation.trial import Outcome, run_trials
 from train.methods.method import Method, Progress
 
 
-class Bench:
+class ElectrodeTrials:
     """Trains and tries the recipe as `evaluate` does, but only once for each fold and set of electrodes."""
 
     def __init__(
