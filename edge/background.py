@@ -30,7 +30,7 @@ class Background(ABC, Generic[Item]):
         self._last_wait_s = last_wait_s
         self._give_up_s = self._awake_since_s = math.inf
         self.stopping = False
-        self._bell: SimpleQueue[None] = SimpleQueue()  # an Event is Python code, and costs more wake-ups
+        self._wake_ups: SimpleQueue[None] = SimpleQueue()  # an Event is Python code, and costs more wake-ups
         self._thread = threading.Thread(target=self._run, name=name, daemon=True)
 
     def __enter__(self) -> Self:
@@ -53,8 +53,8 @@ class Background(ABC, Generic[Item]):
             self.wake()
 
     def wake(self) -> None:
-        if self._bell.empty():
-            self._bell.put(None)
+        if self._wake_ups.empty():
+            self._wake_ups.put(None)
 
     def stop(self) -> None:
         """Ask the thread to finish. Threads that are stopped together share one wait."""
@@ -71,7 +71,7 @@ class Background(ABC, Generic[Item]):
         if not self.stopping:
             self._awake_since_s = math.inf
             with suppress(Empty):
-                self._bell.get(timeout=None if timeout_s == math.inf else max(0.0, timeout_s))
+                self._wake_ups.get(timeout=None if timeout_s == math.inf else max(0.0, timeout_s))
             self._awake_since_s = time.monotonic()
         return not self.stopping
 

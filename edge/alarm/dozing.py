@@ -41,13 +41,13 @@ class DozingAlarm:
         self._onsets_t = deque([-math.inf] * RETURNS, maxlen=RETURNS)
         self._released_t = -math.inf  # when low scores ended the last alarm
         # The rest describe the present alarm, or the last.
-        self._why = self._cause = ""
-        self._score_is_high = self._saw_interference = self._answered = False
+        self._reason = self._cause = ""
+        self._score_is_high = self._saw_interference = self._pressed = False
         self._high_s = self._high_s_when_held = self._calm_s = self._settling_s = 0.0
 
     @property
     def reason(self) -> str:
-        return self._why + self._cause
+        return self._reason + self._cause
 
     def on_score(self, t: float, score: float, cause: str) -> None:
         self._score_is_high = score >= self._threshold
@@ -68,7 +68,7 @@ class DozingAlarm:
 
     def escalate(self, t: float) -> None:
         if self._score_is_high and self._age_s(t) >= EMERGENCY_AFTER_S:
-            self.state, self._why = State.EMERGENCY, LASTING
+            self.state, self._reason = State.EMERGENCY, LASTING
 
     def on_interference(self, t: float, blind: bool) -> None:
         """Vibration, or a bad electrode among good ones, has been spoiling the running means."""
@@ -87,9 +87,9 @@ class DozingAlarm:
     def on_dead_input(self, t: float) -> None:
         self._resume_if_released(t, DEAD_INPUT_SHOWS_S - RELEASE_S)
 
-    def on_answer(self, in_fault: bool) -> None:
+    def on_press(self, in_fault: bool) -> None:
         """The driver has pressed the button, so the alarm is no longer kept up for want of scores."""
-        self._settling_s, self._answered = 0.0, True
+        self._settling_s, self._pressed = 0.0, True
         if in_fault:
             self.state = None
 
@@ -103,9 +103,9 @@ class DozingAlarm:
     def _begin(self, t: float) -> None:
         self._onsets_t.append(t)
         returning = t - self._onsets_t[0] <= RETURNS_WITHIN_S
-        self.state, self._why = (State.EMERGENCY, RETURNING) if returning else (State.WARNING, DOZING)
+        self.state, self._reason = (State.EMERGENCY, RETURNING) if returning else (State.WARNING, DOZING)
         self._cause, self._released_t = "", -math.inf
-        self._saw_interference = self._answered = False
+        self._saw_interference = self._pressed = False
         self._high_s = self._high_s_when_held = self._settling_s = 0.0
 
     def _retract(self) -> None:
@@ -115,16 +115,17 @@ class DozingAlarm:
             self._onsets_t.appendleft(-math.inf)  # which drops the newest
 
     def _hold(self, t: float, false_s: float) -> None:
-        """The scores of the last `false_s` were false, and the running means will take long to recover."""
+        """Keep the alarm on: the last `false_s` of scores meant nothing, and the means recover slowly."""
         self._resume_if_released(t, false_s)
         self._high_s_when_held = self._high_s
         self._unsettle(math.inf)
 
     def _resume_if_released(self, t: float, within_s: float) -> None:
-        if t - self._released_t <= within_s and not self._answered:
-            self.state = State.WARNING if self._why == DOZING else State.EMERGENCY
+        if t - self._released_t <= within_s and not self._pressed:
+            self.state = State.WARNING if self._reason == DOZING else State.EMERGENCY
         self._calm_s, self._released_t = 0.0, -math.inf
 
     def _unsettle(self, lost_s: float) -> None:
+        """Lengthen the settling time, in which low scores do not count towards a release."""
         most_s = min(self._longest_settling_s, DOUBTFUL_SETTLING_S if self._is_doubtful() else math.inf)
         self._settling_s = min(self._settling_s + SETTLING_FACTOR * lost_s, most_s)

@@ -71,7 +71,7 @@ class Policy:
         in_fault = self._state is State.FAULT
         if not (in_fault and self._alarm.state):  # there, the urgent sound gives way to the fault's
             self._snooze.on_press(t, self._state)
-        self._alarm.on_answer(in_fault)
+        self._alarm.on_press(in_fault)
 
     def _decide(self, t: float, score: float | None) -> Decision:
         if self._pressed:
@@ -92,7 +92,7 @@ class Policy:
             sound = Sound.CAUTION if self._caution.chimes(t) else Sound.SILENT
         else:
             (state, sound), reason = ALL_CLEAR, WAITING if score is None else CALM + signal.unused
-        if state is not self._state:  # news is heard at once
+        if state is not self._state:  # a new state ends the snooze
             self._state = state
             self._snooze.cancel()
         if t < self._snooze.ends_t:

@@ -49,6 +49,7 @@ class SignalStatus:
         self._trusted: set[str] = set()  # good more recently than they were found to hold no EEG
         # Some faults show only once they fill the window.
         self._blind_limit_s = TOLD_WITHIN_S - FAULT_MARGIN_S - timing.window_s
+        # Rises while blind and falls with good signal. It starts below zero, as the first window is filling.
         self._blind_s = -timing.window_s - START_GRACE_S
         self._good_s = self._depleted_s = 0.0
         self._signal_s = 0.0  # a clock that stands still during a break

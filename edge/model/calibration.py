@@ -16,7 +16,8 @@ from edge.signal.spec import FeatureSpec
 FORMAT = "rumblestrip-calibration"
 VERSION = 1
 LARGEST_FILE_BYTES = 1_000_000
-# The first release takes a file for damaged if its `baselines` hold any other length, so others lie apart.
+# The first release takes a file for damaged if its `baselines` hold any other length, so the others
+# go under `later_baselines`.
 FIRST_LENGTH = 15
 
 Baseline = list[int]

@@ -46,18 +46,18 @@ def load_model(path: str | Path | None = None) -> Model:
     if str(folder) == SHIPPED.name and not (folder / MANIFEST).exists():
         folder = SHIPPED
     content = _verified_files(folder)
-    with _blame(folder, SPEC):
+    with _errors_in(folder, SPEC):
         spec = FeatureSpec.from_json(json.loads(content[SPEC]))
-    with _blame(folder, NETWORK):
+    with _errors_in(folder, NETWORK):
         network = Network(content[NETWORK])
         if network.feature_count != len(spec.features):
             raise ValueError(f"it does not take the {len(spec.features)} features of {SPEC}")
-    with _blame(folder, CARD):
+    with _errors_in(folder, CARD):
         card = json.loads(content[CARD])
         thresholds = Thresholds(*(float(card["thresholds"][name]) for name in Thresholds._fields))
         if not all(0 < threshold < 1 for threshold in thresholds):
             raise ValueError("a threshold is not between 0 and 1")
-    with _blame(folder, CHECKS):
+    with _errors_in(folder, CHECKS):
         checks = json.loads(content[CHECKS])
         run_checks(spec, network, checks)
     return Model(folder, spec, content[NETWORK], network, thresholds, card, checks)
@@ -69,7 +69,7 @@ def manifest_of(content: dict[str, bytes]) -> dict[str, Any]:
 
 
 def _verified_files(folder: Path) -> dict[str, bytes]:
-    with _blame(folder, MANIFEST):
+    with _errors_in(folder, MANIFEST):
         if not folder.is_dir():
             raise InputError(f"there is no model folder {folder}. Give the folder that 'fit' wrote.")
         manifest = json.loads(_read(folder / MANIFEST))
@@ -83,7 +83,7 @@ def _verified_files(folder: Path) -> dict[str, bytes]:
         expected = {name: manifest["sha256"][name] for name in FILES}
     content = {}
     for name in FILES:
-        with _blame(folder, name):
+        with _errors_in(folder, name):
             content[name] = _read(folder / name)
             if hashlib.sha256(content[name]).hexdigest() != expected[name]:
                 raise ValueError("its checksum does not match")
@@ -99,7 +99,7 @@ def _read(path: Path) -> bytes:
 
 
 @contextmanager
-def _blame(folder: Path, name: str) -> Iterator[None]:
+def _errors_in(folder: Path, name: str) -> Iterator[None]:
     try:
         yield
     except InputError:

@@ -14,7 +14,7 @@ _LEVEL_TOLERANCE = 0.001  # of the high level: an EDF rounds the three levels to
 _FEWEST_CROSSINGS = 10
 
 
-def opening(recording: Recording) -> Floats:
+def first_seconds(recording: Recording) -> Floats:
     """The first samples that are present, at most 30 s and one block of them."""
     stretch = next(recording.stretches(range(len(recording.electrodes))), None)
     if stretch is None:
@@ -30,7 +30,7 @@ def is_sign_only(microvolts: Floats) -> bool:
 
 def check_amplitude(recording: Recording) -> None:
     """Warn when the opening is too small or too large on every electrode, as with a wrong unit."""
-    microvolts = opening(recording)
+    microvolts = first_seconds(recording)
     size = min(round(recording.rate_hz / 2), microvolts.shape[1])
     if size < _FEWEST_SAMPLES or is_sign_only(microvolts):
         return

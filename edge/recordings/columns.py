@@ -125,7 +125,7 @@ def in_batches(
         yield Batch(np.where(np.abs(values) < LARGEST_VALUE, values, np.nan), batch_marks)
 
 
-def opening(batches: Iterable[Batch]) -> Floats:
+def first_values(batches: Iterable[Batch]) -> Floats:
     """The first rows, from which the layout and the rate are told."""
     parts = []
     for batch in batches:

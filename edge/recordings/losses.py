@@ -28,7 +28,9 @@ _MOST_MISSING = 2**40  # keeps sums within 64 bits; such a file is refused for i
 _REMEMBERED_ROWS = 2**17
 
 
-class Timing(NamedTuple):
+class Sampling(NamedTuple):
+    """A recording's rate, and what in it can be trusted to show gaps and repeats."""
+
     rate_hz: float
     counting: Counting | None = None
     ticks_per_s: float | None = None
@@ -51,7 +53,7 @@ def timed(columns: Columns, wanted: Sequence[int], layout: Layout) -> Iterator[B
         yield Batch(values, marks)
 
 
-def with_missing(path: Path, batches: Iterable[Batch], timing: Timing) -> Iterator[tuple[Batch, Counts]]:
+def with_missing(path: Path, batches: Iterable[Batch], timing: Sampling) -> Iterator[tuple[Batch, Counts]]:
     """Each batch, and how many samples are missing before each of its rows."""
     # Telling a gap from a stall takes the rows on both sides, so one batch is read ahead.
     margin = round(2 * _REACH_S * timing.rate_hz)
@@ -74,7 +76,7 @@ def _runs_backwards(stamps: Floats, ticks_per_s: float) -> bool:
     return bool(suspect and (clock.steps_s(stamps, ticks_per_s) < -clock.RESTART_S).any())
 
 
-def missing(values: Floats, timing: Timing) -> Counts:
+def missing(values: Floats, timing: Sampling) -> Counts:
     """How many samples are missing before each row."""
     lost, restarts = np.zeros(values.shape[1]), np.zeros(values.shape[1], bool)
     if timing.counting:
@@ -86,7 +88,7 @@ def missing(values: Floats, timing: Timing) -> Counts:
     return np.minimum(lost, _MOST_MISSING).astype(np.int64)
 
 
-def _by_clock(steps_s: Floats, counted: Floats, restarts: NDArray[np.bool_], timing: Timing) -> Floats:
+def _by_clock(steps_s: Floats, counted: Floats, restarts: NDArray[np.bool_], timing: Sampling) -> Floats:
     """After a stall the samples are late and then catch up. After a loss, even the earliest stay late."""
     rate_hz, turn = timing.rate_hz, timing.counting and timing.counting.turn
     steady = timing.steady and clock.is_steady(steps_s, 1 / rate_hz)
@@ -140,13 +142,13 @@ def _bunch_s(steps_s: Floats, rate_hz: float) -> float:
     )
 
 
-def held(values: Floats) -> NDArray[np.bool_]:
+def repeats_last_row(values: Floats) -> NDArray[np.bool_]:
     """The rows that equal the one before them in all but their time."""
     changes = np.diff(np.nan_to_num(values[:STAMP]), prepend=np.nan)
     return np.asarray(~changes.any(axis=0) & ~np.isnan(values[0]))
 
 
-def saved_again(values: Floats) -> NDArray[np.bool_]:
+def repeats_any_row(values: Floats) -> NDArray[np.bool_]:
     """The rows that equal any earlier one, time included."""
     rows = np.ascontiguousarray(values.T).view(f"V{values.itemsize * len(values)}").ravel()
     again = np.ones(len(rows), bool)
@@ -154,12 +156,12 @@ def saved_again(values: Floats) -> NDArray[np.bool_]:
     return again
 
 
-def without_repeats(batches: Iterable[Batch], timing: Timing, compared_from: int) -> Iterator[Batch]:
+def without_repeats(batches: Iterable[Batch], timing: Sampling, compared_from: int) -> Iterator[Batch]:
     before = None
     for values, marks in batches:
         compared = values[compared_from:]
         both = compared if before is None else np.hstack([before, compared])
-        repeated = (held(both) if timing.polled else saved_again(both))[-values.shape[1] :]
+        repeated = (repeats_last_row(both) if timing.polled else repeats_any_row(both))[-values.shape[1] :]
         before = both[:, -1:] if timing.polled else both[:, -_REMEMBERED_ROWS:]
         kept_before = np.concatenate([[0], np.cumsum(~repeated)])
         if not repeated.all():

@@ -11,8 +11,8 @@ from edge.errors import InputError, warn
 from edge.recordings import units
 from edge.recordings.amplitude import check_amplitude
 from edge.recordings.channels import name_channels
-from edge.recordings.columns import Annotation, Columns, Hints, Layout, opening
-from edge.recordings.losses import Timing
+from edge.recordings.columns import Annotation, Columns, Hints, Layout, first_values
+from edge.recordings.losses import Sampling
 from edge.recordings.motion import AXES, accelerometer, g_per_unit
 from edge.recordings.rate import decide_timing
 from edge.recordings.recording import Recording
@@ -53,7 +53,7 @@ def recognise(path: Path, hints: Hints) -> Recording:
     """As `open_recording`, but a file of annotations alone gives a recording without electrodes."""
     columns, layout = read_layout(path, hints)
     if not layout.labels:
-        return Recording(columns, layout, Timing(0.0), (), ())
+        return Recording(columns, layout, Sampling(0.0), (), ())
     recording = _assemble(columns, layout, hints)
     check_amplitude(recording)
     return recording
@@ -76,7 +76,9 @@ def _assemble(columns: Columns, layout: Layout, hints: Hints) -> Recording:
     layout = layout._replace(eeg=tuple(names))
     scales = tuple(units.scale(path, layout.unit(column), hints.unit) for column in names)
     has_axes = len(layout.motion) == AXES
-    in_g = g_per_unit(opening(columns.batches([layout.eeg[0], *layout.motion]))[1:]) if has_axes else None
+    in_g = (
+        g_per_unit(first_values(columns.batches([layout.eeg[0], *layout.motion]))[1:]) if has_axes else None
+    )
     layout = layout if in_g else layout._replace(motion=())
     timing = decide_timing(columns, layout, hints.rate_hz)
     return Recording(columns, layout, timing, tuple(names.values()), scales, in_g or np.nan)

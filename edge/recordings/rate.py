@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from edge.errors import InputError, warn
 from edge.recordings import clock, losses
-from edge.recordings.columns import Columns, Floats, Layout, opening
+from edge.recordings.columns import Columns, Floats, Layout, first_values
 from edge.recordings.counter import Counting, learn_counting
 from edge.recordings.filler import blank_repeats
 from edge.recordings.limits import HIGHEST_RATE_HZ, LOWEST_RATE_HZ, check_rate
-from edge.recordings.losses import COUNTER, STAMP, Timing
+from edge.recordings.losses import COUNTER, STAMP, Sampling
 from edge.recordings.measured_rate import (
     CLOCK_TOLERANCE,
     FEWEST_STEPS,
@@ -43,13 +43,13 @@ _FEWEST_LEVELS = 8
 _MOST_EEG_EXAMINED = 16
 
 
-def decide_timing(columns: Columns, layout: Layout, given_hz: float | None) -> Timing:
+def decide_timing(columns: Columns, layout: Layout, given_hz: float | None) -> Sampling:
     path = columns.path
     if layout.fixed_rates_hz:
         return _fixed(columns, layout, given_hz)
     if given_hz and layout.rate_hz and given_hz != layout.rate_hz:
         warn(f"{path} appears to be at {layout.rate_hz:g} Hz; reading it at {given_hz:g}, as --rate asks.")
-    values = _opening(columns, layout)
+    values = _first_timed_values(columns, layout)
     values, overlapping = _without_overlaps(path, values)
     values, polled = _without_polling(path, layout, values, given_hz or layout.rate_hz)
     counting = learn_counting(values[COUNTER])
@@ -58,7 +58,7 @@ def decide_timing(columns: Columns, layout: Layout, given_hz: float | None) -> T
         given_hz or layout.rate_hz or _of_headset(layout, measured) or _proven(path, layout, values, measured)
     )
     check_rate(path, rate_hz)
-    timing = Timing(rate_hz, counting, polled=polled, overlapping=overlapping)
+    timing = Sampling(rate_hz, counting, polled=polled, overlapping=overlapping)
     if measured and _only_bursts(values[STAMP] / measured.ticks_per_s, measured, rate_hz):
         return timing._replace(ticks_per_s=measured.ticks_per_s)
     if measured is None or _contradicts(path, layout, values, measured, rate_hz):
@@ -70,32 +70,32 @@ def decide_timing(columns: Columns, layout: Layout, given_hz: float | None) -> T
 
 def headset_rate_hz(columns: Columns, layout: Layout) -> float | None:
     """The usual rate that the timestamps choose or, if none, their own. For telling headsets apart."""
-    values = _opening(columns, layout)
+    values = _first_timed_values(columns, layout)
     measured = _measure(layout, values, learn_counting(values[COUNTER]))
     return _of_headset(layout, measured) or (measured and measured.rate_hz)
 
 
-def _fixed(columns: Columns, layout: Layout, given_hz: float | None) -> Timing:
+def _fixed(columns: Columns, layout: Layout, given_hz: float | None) -> Sampling:
     rate_hz = layout.fixed_rates_hz[layout.eeg[0]]
     check_rate(columns.path, rate_hz, fixed=True)
     if given_hz is not None and not math.isclose(given_hz, rate_hz, rel_tol=1e-4):
         warn(f"the header of {columns.path} fixes its rate at {rate_hz:g} Hz, so --rate is not used for it.")
     counting = None
     if layout.counter is not None:
-        counting = learn_counting(_opening(columns, layout)[COUNTER], layout.counter_error)
-    return Timing(rate_hz, counting, None if layout.time is None else 1.0, steady=True)
+        counting = learn_counting(_first_timed_values(columns, layout)[COUNTER], layout.counter_error)
+    return Sampling(rate_hz, counting, None if layout.time is None else 1.0, steady=True)
 
 
-def _opening(columns: Columns, layout: Layout) -> Floats:
+def _first_timed_values(columns: Columns, layout: Layout) -> Floats:
     """EEG, counter and timestamps."""
-    return opening(losses.timed(columns, layout.eeg[:_MOST_EEG_EXAMINED], layout))
+    return first_values(losses.timed(columns, layout.eeg[:_MOST_EEG_EXAMINED], layout))
 
 
 def _without_overlaps(path: Path, values: Floats) -> tuple[Floats, bool]:
     if not (np.diff(values[STAMP]) < 0).any():
         return values, False
-    again = losses.saved_again(values)
-    if np.count_nonzero(again & ~losses.held(values)) < _FEWEST_REPEATS:
+    again = losses.repeats_any_row(values)
+    if np.count_nonzero(again & ~losses.repeats_last_row(values)) < _FEWEST_REPEATS:
         return values, False
     warn(f"{path} repeats blocks of rows that it already holds. The repeats are left out.")
     return values[:, ~again], True
@@ -105,7 +105,7 @@ def _without_polling(
     path: Path, layout: Layout, values: Floats, said_hz: float | None
 ) -> tuple[Floats, bool]:
     """A loop that asks for the newest sample faster than the headset makes them writes some twice."""
-    held = losses.held(values)
+    held = losses.repeats_last_row(values)
     has_filler = layout.flags or layout.blank_filler is blank_repeats
     if has_filler or not _repeats_too_often(values[:COUNTER], held):
         return values, False
@@ -202,7 +202,7 @@ def _contradicts(path: Path, layout: Layout, values: Floats, measured: Measured,
     return True
 
 
-def _check_length(path: Path, values: Floats, timing: Timing) -> None:
+def _check_length(path: Path, values: Floats, timing: Sampling) -> None:
     """Tell of time that neither rows nor gaps account for."""
     assert timing.ticks_per_s
     times_s = clock.elapsed_s(clock.steps_s(values[STAMP], timing.ticks_per_s))
@@ -220,7 +220,7 @@ def _measure(
     """Without a stated unit, the one that gives a possible rate: at most one unit does."""
     if np.count_nonzero(np.diff(values[STAMP]) > 0) < FEWEST_STEPS:
         return None
-    places = np.cumsum(1.0 + losses.missing(values, Timing(0, counting)))
+    places = np.cumsum(1.0 + losses.missing(values, Sampling(0, counting)))
     stated = _stated_ticks(layout, values)
     for ticks_per_s in [stated] if stated else clock.TICKS_PER_S.values():
         steps_s = clock.steps_s(values[STAMP], ticks_per_s)

@@ -92,7 +92,7 @@ class Recording:
 
     columns: Columns
     layout: Layout
-    timing: losses.Timing
+    timing: losses.Sampling
     electrodes: tuple[str, ...]
     scales: tuple[float, ...]
     """To microvolts, for each electrode."""

@@ -7,7 +7,7 @@ from scipy.special import expit
 
 from edge.alarm.states import ALARMS, State
 from edge.recordings.columns import runs_of
-from edge.tools.pages.chart import Chart, Columns
+from edge.tools.pages.chart import Chart, TimeBins
 from edge.tools.pages.colours import BLIND_COLOUR, LABEL_COLOURS, OUTCOME_COLOURS, STATE_COLOURS
 from edge.tools.pages.eeg import EegSketch
 from edge.tools.pages.html import INK, Html, aside, join, legend, tag
@@ -48,7 +48,7 @@ def timeline(outcome: Outcome) -> Html:
     chart, sketch = Chart(0, drive.duration_s), EegSketch(example.electrodes, drive.rate_hz)
     for block in drive.blocks(example.electrodes):
         sketch.add(block)
-    scores = Columns(np.fmax, 1, example.hop_s)
+    scores = TimeBins(np.fmax, 1, example.hop_s)
     scores.add(
         example.times_s.astype(float), np.where(example.signal_ok, expit(outcome.logits), np.nan)[None]
     )

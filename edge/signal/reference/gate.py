@@ -13,8 +13,8 @@ from edge.signal.reference.spectrum import Spectrum
 from edge.signal.spec import FeatureSpec
 
 FINGERPRINTS = 128  # hops in which a repeated block is recognised
-GOLDEN_RATIO = 2_654_435_761
-SQUARE_JITTER = 2  # samples
+GOLDEN_RATIO = 2_654_435_761  # Knuth's multiplicative hash
+SQUARE_JITTER = 2  # samples by which the periods of a square wave may differ
 LONGEST_COUNT = 2**20
 BARE_LEVEL = 0  # 1 µV below 7.5 Hz; alpha with less under it is vibration on a detached electrode
 RAIL_TOLERANCE_BITS = 10
@@ -25,22 +25,22 @@ SWING_TO_POWER = 256 * 19  # a sine's power is swing² / 2³, and a count² is 2
 
 
 class Tally(NamedTuple):
-    """What one hop of raw samples looked like."""
+    """Statistics of one hop of raw samples. Sizes are in counts."""
 
     length: int
     lost: int
-    still: int
-    travel: int
-    finest: int
+    still: int  # samples that equal the one before
+    travel: int  # line length: the sum of the steps between samples
+    finest: int  # the smallest step above zero
     least: int
     most: int
-    peak: int
-    swing: int
-    sway: int
-    jolted: bool
-    varied: bool
-    two_level: bool
-    railed: bool
+    peak: int  # the largest magnitude
+    swing: int  # peak to peak after the DC block, so with mains hum
+    sway: int  # peak to peak after the low-pass filter too, so without it
+    jolted: bool  # a recent jolt may still be ringing
+    varied: bool  # some sample is neither zero nor at ±peak
+    two_level: bool  # none is, and the peak could be that of a sign-only recording
+    railed: bool  # the peak is at a known amplifier's limit
 
 
 class Jolts:
@@ -169,19 +169,18 @@ def _judge_signal(spec: FeatureSpec, window: Sequence[Tally], spectrum: Spectrum
     # Without delta, where the step into a fault goes on ringing for seconds.
     rhythm_level = spectrum.level(spec, slow + middle + fast - spectrum.energies[0])
     delta, theta, alpha = spectrum.energies[:3]
-    bare = 2 * alpha > slow + middle + fast and spectrum.level(spec, delta + theta) < BARE_LEVEL
+    only_alpha = 2 * alpha > slow + middle + fast and spectrum.level(spec, delta + theta) < BARE_LEVEL
     white = spec.log2(slow) - spec.log2(fast) < spec.white_tilt
     white_margin = spec.hiss_hum_margin if total_level < spec.hiss_level else spec.white_hum_margin
     noisy = _is_loose(spec, spectrum, spectrum.level(spec, fast))
     if total_level > spec.movement_level:
         return Contact.LOOSE if noisy else Contact.MOVEMENT
-    if swing_level(spec, window) > max(
-        spec.hum_level, rhythm_level + (white_margin if white else spec.hum_margin)
-    ):
+    hum_limit = max(spec.hum_level, rhythm_level + (white_margin if white else spec.hum_margin))
+    if swing_level(spec, window) > hum_limit:
         return Contact.MAINS
     if rhythm_level < spec.flat_level:
         return Contact.FLAT
-    if bare:
+    if only_alpha:
         return Contact.VIBRATION
     if _is_stuck(spec, window):
         return Contact.FLAT if window[-1].still == window[-1].length else Contact.FILLER

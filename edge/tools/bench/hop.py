@@ -108,14 +108,14 @@ def time_hops(
     times_ns = time_in_turns(cases, seconds)
     calls = len(times_ns["decision"])
     figures: Figures = {}
-    for name, each_ns in {**_kernel_stages_ns(model, hops, calls), **times_ns}.items():
-        figures |= spread(f"{'peer' if name in peers else 'hop'}.{name}", each_ns, "us")
+    for name, calls_ns in {**_kernel_stages_ns(model, hops, calls), **times_ns}.items():
+        figures |= spread(f"{'peer' if name in peers else 'hop'}.{name}", calls_ns, "us")
     for name in peers.keys() - {"own_fft"}:
         compared = "peer.own_fft" if name == "cmsisdsp" else "hop.decision"
         figures[f"ratio.{name}"] = figures[f"{compared}.median_us"] / figures[f"peer.{name}.median_us"]
     cases |= _own_cases(model, hops)  # the gate would take a signal that starts again for filler
-    for name, each_ns in time_cold({n: cases[n] for n in COLD_CASES if n in cases}, seconds).items():
-        figures |= spread(f"cold.{name}", each_ns, "us")
+    for name, calls_ns in time_cold({n: cases[n] for n in COLD_CASES if n in cases}, seconds).items():
+        figures |= spread(f"cold.{name}", calls_ns, "us")
         if name in peers:
             figures[f"cold_ratio.{name}"] = (
                 figures["cold.decision.median_us"] / figures[f"cold.{name}.median_us"]

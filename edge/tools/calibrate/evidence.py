@@ -124,7 +124,7 @@ def gather(excerpts: Excerpts, settings: Settings, *, live: bool = False) -> Evi
         used, key = learner.used, baseline_key(model.spec, learner.used)
         learned = read_calibration(path)
         decisions = start(used).push(opened)
-        trials = [_try(closure, start(used), rate_hz) for closure in closures]
+        trials = [_play_closure(closure, start(used), rate_hz) for closure in closures]
     scores = [decision.score for decision in decisions if decision.score is not None]
     alarmed = [False, *(decision.state in ALARMS for decision in decisions)]
     closed = [closure.microvolts[:, closure.onset : closure.end] for closure in closures]
@@ -146,7 +146,7 @@ def gather(excerpts: Excerpts, settings: Settings, *, live: bool = False) -> Evi
     )
 
 
-def _try(closure: Closure, monitor: Monitor, rate_hz: float) -> Trial:
+def _play_closure(closure: Closure, monitor: Monitor, rate_hz: float) -> Trial:
     monitor.push(closure.microvolts[:, : closure.onset])
     decisions, lids_closed = [], False
     for part in np.array_split(closure.microvolts[:, closure.onset :], LOOKS_AT_LIDS, axis=1):

@@ -78,7 +78,7 @@ def store(
         calibration.baselines[evidence.baseline_key] = evidence.baseline
         calibration.blinks |= evidence.blinks
     calibration.write(path)
-    _hand_over(path)
+    _give_to_folder_owner(path)
     return finding.grade, before
 
 
@@ -125,7 +125,7 @@ def _higher_sensitivity(evidence: Evidence) -> list[str]:
     return [HIGHER] if parts_them and posterior(evidence.used) else []
 
 
-def _hand_over(path: Path) -> None:
+def _give_to_folder_owner(path: Path) -> None:
     """Written under sudo, the file would be closed to the service, whose user owns the state folder."""
     owner = path.parents[1].stat()
     if os.geteuid() == 0 and owner.st_uid != 0:

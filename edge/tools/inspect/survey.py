@@ -7,7 +7,7 @@ import numpy as np
 
 from edge.errors import InputError, warn
 from edge.model.meter import ContactMeter
-from edge.recordings.amplitude import is_sign_only, opening
+from edge.recordings.amplitude import first_seconds, is_sign_only
 from edge.recordings.columns import runs_of
 from edge.recordings.recording import Block, Counts, Gap, Recording, Stretch
 from edge.signal.contact import Contact
@@ -49,7 +49,7 @@ def survey(recording: Recording) -> Survey:
     )
     if not electrodes:
         return found
-    found.sign_only = is_sign_only(opening(recording))
+    found.sign_only = is_sign_only(first_seconds(recording))
     recording, meter = _with_meter(recording)
     hops = np.zeros((len(Contact), len(electrodes)), np.int64)
     stretches = map(found.count, recording.stretches(range(len(electrodes))))

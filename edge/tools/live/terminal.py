@@ -57,7 +57,7 @@ class TerminalView(Viewer):
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._screen.last_words = "\n".join(self._log)
+        self._screen.closing_text = "\n".join(self._log)
         self._screen.__exit__()
 
     def decision(self, decision: Decision, /) -> None:
@@ -79,36 +79,36 @@ class TerminalView(Viewer):
             self._notes = (*self._notes, text)[-SHOWN_NOTES:]
 
     def draw(self, width: int) -> RenderableType:
-        if (seen := self.snapshot) is None:
+        if (snapshot := self.snapshot) is None:
             return Text()
-        now, columns = seen.decisions[-1], max(1, width - MARGIN_COLUMNS)
+        now, columns = snapshot.decisions[-1], max(1, width - MARGIN_COLUMNS)
         style = _STYLES.get(now.state, "default")
         grid = Table.grid(padding=(0, 2))
         grid.add_column(style="bold", width=7, no_wrap=True)
         grid.add_column(overflow="fold")
-        if seen.cue:
-            grid.add_row("driver", Text(printable(seen.cue), "bold"))
+        if snapshot.cue:
+            grid.add_row("driver", Text(printable(snapshot.cue), "bold"))
         badge = f" {now.state.upper()} ", f"bold reverse {style}"
         grid.add_row("state", Text.assemble(badge, " ", printable(now.reason)))
-        if seen.answer:
-            grid.add_row("answer", Text(printable(seen.answer), "bold"))
-        history = ((bar(past.score), _STYLES.get(past.state, "")) for past in seen.decisions[-columns:])
-        grid.add_row("score", Text.assemble(*history, "\n", seen.score_words))
-        grid.add_row("contact", _contacts(seen))
-        if seen.frontal:
-            grid.add_row("lids", seen.lids_words)
-        if seen.battery_percent is not None:
-            grid.add_row("battery", seen.battery_words)
-        for text in seen.notices:
+        if snapshot.answer:
+            grid.add_row("answer", Text(printable(snapshot.answer), "bold"))
+        history = ((bar(past.score), _STYLES.get(past.state, "")) for past in snapshot.decisions[-columns:])
+        grid.add_row("score", Text.assemble(*history, "\n", snapshot.score_words))
+        grid.add_row("contact", _contacts(snapshot))
+        if snapshot.frontal:
+            grid.add_row("lids", snapshot.lids_words)
+        if snapshot.battery_percent is not None:
+            grid.add_row("battery", snapshot.battery_words)
+        for text in snapshot.notices:
             grid.add_row("notice", Text(printable(text), "yellow"))
         for text in (*self._address, *self._notes):
-            if text not in (now.reason, *seen.notices):
+            if text not in (now.reason, *snapshot.notices):
                 grid.add_row("note", Text(printable(text)))
-        for name in seen.used[:MOST_TRACES]:  # last, since a short terminal cuts off the end
-            recent = waves(seen.traces[name][-round(TRACE_S * seen.rate_hz) :], seen.rate_hz)
+        for name in snapshot.used[:MOST_TRACES]:  # last, since a short terminal cuts off the end
+            recent = waves(snapshot.traces[name][-round(TRACE_S * snapshot.rate_hz) :], snapshot.rate_hz)
             grid.add_row(Text(printable(name)), Text("\n".join(trace(recent, TRACE_UV, columns, TRACE_ROWS))))
         scale = f"{now.t:.0f} s; the traces span {TRACE_S:g} s and ±{TRACE_UV:g} µV"
-        return Panel(grid, title=Text(printable(seen.source)), subtitle=scale, border_style=style)
+        return Panel(grid, title=Text(printable(snapshot.source)), subtitle=scale, border_style=style)
 
 
 class _Screen(Background[None]):
@@ -116,7 +116,7 @@ class _Screen(Background[None]):
 
     def __init__(self, view: TerminalView) -> None:
         super().__init__("view", last_wait_s=LAST_WAIT_S)
-        self.last_words = ""
+        self.closing_text = ""
         self._view = view
 
     def _serve(self) -> None:
@@ -129,15 +129,17 @@ class _Screen(Background[None]):
                 while self._pause(1 / FRAMES_HZ):
                     live.update(self._view.draw(console.width), refresh=True)
                 live.update(self._view.draw(console.width))
-            console.print(Text(self.last_words))
+            console.print(Text(self.closing_text))
 
 
-def _contacts(seen: Snapshot) -> Text:
+def _contacts(snapshot: Snapshot) -> Text:
     """The electrodes of each condition, with those that feed the model in bold."""
     groups = []
-    for condition in dict.fromkeys(seen.contact.values()):
-        names = [name for name, contact in seen.contact.items() if contact == condition]
-        listed = Text(" ").join(Text(printable(name), "bold" if name in seen.used else "") for name in names)
+    for condition in dict.fromkeys(snapshot.contact.values()):
+        names = [name for name, contact in snapshot.contact.items() if contact == condition]
+        listed = Text(" ").join(
+            Text(printable(name), "bold" if name in snapshot.used else "") for name in names
+        )
         groups.append(Text.assemble(f"{condition}: ", listed, style=_CONTACT_STYLES.get(condition, "red")))
     return Text("; ").join(groups)
 

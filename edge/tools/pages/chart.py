@@ -28,7 +28,7 @@ KM_H_PER_M_S = 3.6
 SPEED_STEP_KM_H = 50  # the speed's lane reaches a multiple of this
 
 
-class Columns:
+class TimeBins:
     """Values over time in fixed memory. When time outgrows the columns, neighbours are combined."""
 
     def __init__(self, combine: np.ufunc, rows: int, column_s: float) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from edge.tools.pages.chart import Chart, Columns, Floats, clock
+from edge.tools.pages.chart import Chart, Floats, TimeBins, clock
 from edge.tools.pages.html import Html, tag
 
 MOST_TRACES = 4
@@ -38,8 +38,8 @@ class EegSketch:
         self.start_s = start_s
         self._traced, self._rate_hz = electrodes[-MOST_TRACES:], rate_hz
         self._window = round(WINDOW_S * rate_hz)
-        self._lows, self._highs = (Columns(f, len(self._traced), 1 / POINTS_HZ) for f in (np.fmin, np.fmax))
-        self._power = Columns(np.add, len(FREQUENCIES_HZ), HOP_S)
+        self._lows, self._highs = (TimeBins(f, len(self._traced), 1 / POINTS_HZ) for f in (np.fmin, np.fmax))
+        self._power = TimeBins(np.add, len(FREQUENCIES_HZ), HOP_S)
         self._held = np.empty((len(electrodes), 0))
         self._first = 0  # the place of what is held, in samples
         self._traced_until = self._next_hop = 0

@@ -12,7 +12,7 @@ import numpy as np
 from edge.alarm.states import ALARMS, State
 from edge.scoring.spans import Span, joined_spans
 from edge.service.trips.clips import AFTER_S, BEFORE_S
-from edge.tools.pages.chart import MOST_COLUMNS, Chart, Columns, Floats, clock
+from edge.tools.pages.chart import MOST_COLUMNS, Chart, Floats, TimeBins, clock
 from edge.tools.pages.colours import STATE_COLOURS
 from edge.tools.pages.html import Html, aside, join, key, legend, table, tag
 
@@ -78,7 +78,7 @@ class Stretch:
 
     def __init__(self, start_s: float) -> None:
         self.start_s = self.end_s = start_s
-        self._columns = Columns(np.fmax, 2, SCORE_COLUMN_S)
+        self._columns = TimeBins(np.fmax, 2, SCORE_COLUMN_S)
         self._waiting: list[Reading] = []
 
     def add(self, reading: Reading) -> None:

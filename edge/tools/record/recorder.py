@@ -51,15 +51,15 @@ class Recorder:
 
     def tick(self, now_s: float, arrival: Arrival, typed: Sequence[str]) -> None:
         if arrival.samples is not None:
-            self._hear(now_s, arrival.samples)
+            self._on_samples(now_s, arrival.samples)
         else:
-            self._miss(now_s, arrival.problem)
+            self._on_silence(now_s, arrival.problem)
         t = self._writer.t + (now_s - self._heard_s) if self._writer.t else 0.0
         for line in typed:
-            self._read(t, line)
+            self._on_typed(t, line)
         while self._writer.t and self._steps and self._steps[0].t <= t:
             step = self._steps.popleft()
-            self._obey(t, step.word)
+            self._apply(t, step.word)
             if step.prompt:
                 self.prompt = step.prompt
                 self._say(t, "prompt", step.prompt)
@@ -73,7 +73,7 @@ class Recorder:
     def _samples_left(self) -> float:
         return (self._end_t - self._writer.t) * self._source.rate_hz - 1e-6
 
-    def _hear(self, now_s: float, block: Samples) -> None:
+    def _on_samples(self, now_s: float, block: Samples) -> None:
         # A source fills the gaps that its counter shows. Across a reconnection only the clock can.
         gap_s = now_s - self._heard_s - block.shape[1] / self._source.rate_hz
         if self._writer.t and gap_s > SHORTEST_GAP_S and self._source.reconnects:
@@ -83,7 +83,7 @@ class Recorder:
             self._say(self._writer.t, "note", "the signal is back")
         self._heard_s, self._silent = now_s, False
 
-    def _miss(self, now_s: float, problem: str | None) -> None:
+    def _on_silence(self, now_s: float, problem: str | None) -> None:
         quiet_s = now_s - self._heard_s
         words = problem or f"no data from the {self._source.description}. Check that it is on and in range."
         if not self._writer.t:
@@ -93,18 +93,18 @@ class Recorder:
             self._silent = True
             self._say(self._writer.t, "note", words)
 
-    def _read(self, t: float, line: str) -> None:
+    def _on_typed(self, t: float, line: str) -> None:
         word = keyboard.meaning(line)
         if word is None:
             self._say(t, "note", f"{line[:40]!r} is no label. {keyboard.HELP}")
         elif self._steps and word != keyboard.QUIT:
             self._say(t, "note", "the routine sets the labels. Type q to stop it.")
         else:
-            self._obey(t, word)
+            self._apply(t, word)
             if word != keyboard.QUIT:
                 self._say(t, "label", word)
 
-    def _obey(self, t: float, word: str) -> None:
+    def _apply(self, t: float, word: str) -> None:
         if word == keyboard.QUIT:  # once the second under way is whole, so that the last label is saved
             self._end_t = min(self._end_t, math.floor(t) + 1)
         else:

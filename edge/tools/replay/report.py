@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from edge.alarm.states import ALARMS, State
 from edge.printable import counted
-from edge.recordings.amplitude import is_sign_only, opening
+from edge.recordings.amplitude import first_seconds, is_sign_only
 from edge.scoring.episodes import REPEAT_S
 from edge.scoring.spans import joined_spans
 from edge.service.protection import LIMITS
@@ -52,7 +52,7 @@ def summary(replay: Replay, set_up: str) -> list[Row]:
     if replay.scored_hops:
         rows.append(("score", f"{replay.highest_score:.2f} at most; a warning needs {monitor.threshold:.2f}"))
     rows += _against_labels(replay)
-    if is_sign_only(opening(replay.recording)):
+    if is_sign_only(first_seconds(replay.recording)):
         rows.append(("signal", SIGN_ONLY))
     rows.append(("limits", LIMITS))
     return rows + [("notice", text) for text in replay.notices]

@@ -12,7 +12,7 @@ import numpy as np
 from edge.errors import InputError, warn
 from edge.printable import printable
 from edge.recordings.clock import clock_seconds
-from edge.recordings.columns import Batch, Columns, Floats, opening
+from edge.recordings.columns import Batch, Columns, Floats, first_values
 from edge.recordings.dialect import SPACES, is_comment
 from edge.recordings.formats.table.head import Head, table_chunks
 from edge.recordings.limits import LARGEST_VALUE
@@ -201,7 +201,7 @@ class RowReader:
 
 
 def first_rows(head: Head, columns: Sequence[int]) -> Floats:
-    return opening(TableColumns(head.path, head).batches(columns))
+    return first_values(TableColumns(head.path, head).batches(columns))
 
 
 def _filled(cells: Sequence[str]) -> int:

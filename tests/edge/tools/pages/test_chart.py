@@ -10,7 +10,7 @@ from PIL import Image
 
 from edge.alarm.states import State
 from edge.simulation import Episode, SimulatedDriver
-from edge.tools.pages.chart import HEAT_COLOURS, MOST_COLUMNS, NO_VALUE_COLOUR, Chart, Columns
+from edge.tools.pages.chart import HEAT_COLOURS, MOST_COLUMNS, NO_VALUE_COLOUR, Chart, TimeBins
 from edge.tools.pages.eeg import FREQUENCIES_HZ, EegSketch, waves
 from edge.tools.pages.timeline import MOST_EVENTS, Timeline
 
@@ -30,7 +30,7 @@ def sketch_of(microvolts, rate_hz, block):
 @given(st.lists(st.tuples(st.floats(0, 1e6), st.floats(0, 1)), min_size=1), st.integers(1, 5))
 def test_each_column_holds_the_highest_of_its_time_in_whatever_order_it_came(points, batches):
     times_s, values = np.array(points).T
-    columns = Columns(np.fmax, 1, 0.25)
+    columns = TimeBins(np.fmax, 1, 0.25)
     for batch in np.array_split(np.arange(len(points)), batches):
         columns.add(times_s[batch], values[None, batch])
     expected = np.full(int(times_s.max() / columns.column_s) + 1, np.nan)
