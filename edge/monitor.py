@@ -17,7 +17,7 @@ from edge.errors import InputError, RumblestripWarning
 from edge.model.calibration import baseline_key, read_calibration, save_baseline, verdict_key
 from edge.model.choice import choose_frontal, choose_rows
 from edge.model.folder import SENSITIVITIES, load_model
-from edge.signal.frontend import FLAGS, make_frontend
+from edge.signal.frontend import make_frontend, record_offsets
 from edge.signal.plan import Plan
 
 SIGN_ONLY = "the signal holds only the sign of each sample. It is scored by the shape of its spectrum."
@@ -70,7 +70,7 @@ class Monitor:
             plan, rows, frontal=names.index(self.frontal) if self.frontal else None
         )
         self._network, self._scores = loaded.network, loaded.network.scores
-        self._flags_at = len(spec.features)
+        self._offsets = record_offsets(spec)
         self._policy = Policy(Timing.of(spec), self.used, self.threshold, loaded.thresholds.caution)
         self._rate_hz, self._row_count = plan.rate_mhz / 1000, len(names)
         self._t = self._restart_t = 0.0
@@ -117,18 +117,18 @@ class Monitor:
                 f"acceleration must be 3 x {block.shape[1]}, a column for each sample, not {motion.shape}."
             )
         self._samples += block.size // self._row_count
-        decisions, flags_at = [], self._flags_at
+        decisions, (signal_ok_at, sign_only_at, contacts_at) = [], self._offsets
         for record in self._frontend.push(block, motion):
             self._t += self.hop_s
             score, cause = None, ""
-            if record[flags_at]:
-                score = self._scores[self._network.step(record[:flags_at])]
+            if record[signal_ok_at]:
+                score = self._scores[self._network.step(record[:signal_ok_at])]
                 if score >= self.threshold:
                     cause = self._cause()
-                if record[flags_at + 1] and not self._told_sign_only:
+                if record[sign_only_at] and not self._told_sign_only:
                     self._told_sign_only = True
                     warnings.warn(SIGN_ONLY, RumblestripWarning, stacklevel=2)
-            decisions.append(self._policy.on_hop(self._t, record[flags_at + FLAGS :], score, cause))
+            decisions.append(self._policy.on_hop(self._t, record[contacts_at:], score, cause))
         if self._policy.signal.depleted or DEPLETED in self.notices:
             self._update_depleted_notice()
         return decisions

@@ -33,11 +33,9 @@ def outputs_of(network: Network, features: list[list[int]]) -> list[int]:
 def run_checks(spec: FeatureSpec, network: Network, checks: dict[str, Any]) -> None:
     """Raises ValueError if this machine does not compute what the trainer did."""
     records, outputs = checks["records"], checks["outputs"]
-    if (
-        not records
-        or records_of(spec, checks["rate_hz"], checks["samples"], frontal=checks.get("frontal")) != records
-    ):
+    samples, frontal = checks["samples"], checks.get("frontal")
+    if not records or records_of(spec, checks["rate_hz"], samples, frontal=frontal) != records:
         raise ValueError("its check vectors give other features here")
     pairs = zip(outputs_of(network, checks["features"]), outputs, strict=True)
-    if max(abs(found - expected) for found, expected in pairs) > OUTPUT_TOLERANCE:
+    if max(abs(output - expected) for output, expected in pairs) > OUTPUT_TOLERANCE:
         raise ValueError("its check vectors give other scores here")

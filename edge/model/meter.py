@@ -19,8 +19,7 @@ class ContactMeter:
 
     def push(self, microvolts: ArrayLike) -> NDArray[np.int8]:
         """Take electrodes x samples. Returns Contact codes, hops x electrodes."""
-        hops = unpack(
-            b"".join(self._frontend.push(np.asarray(microvolts, np.float64))), self._spec, self._count
-        )
+        records = self._frontend.push(np.asarray(microvolts, np.float64))
+        hops = unpack(b"".join(records), self._spec, self._count)
         self.sign_only |= bool(hops.sign_only.any())
         return hops.contacts

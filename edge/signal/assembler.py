@@ -33,10 +33,8 @@ class _Assembler:
         self._program = program
         self._once: list[int] = []
         self._each_hop: list[int] = []
-        self._free = [
-            program.baseline_length,
-            ELECTRODE_BASE,
-        ]  # the baseline comes first, so that it is easy to save
+        # The next free address, by `per_electrode`. The baseline comes first, so that it is easy to save.
+        self._free = {False: program.baseline_length, True: ELECTRODE_BASE}
         self._constants: dict[int, int] = {}
         self._tables: dict[tuple[int, ...], Addresses] = {}
         self._gathered: dict[tuple[Addresses, bool], Addresses] = {}
@@ -53,11 +51,13 @@ class _Assembler:
             self._add("emit", shape, [shift, *before], features, out=0)
             before[shape.per_electrode] += shape.width
         code = [1 + len(self._once), *self._once, *self._each_hop]
-        return Assembly(code, self._free[0], self._free[1] - ELECTRODE_BASE)
+        return Assembly(code, self._free[False], self._free[True] - ELECTRODE_BASE)
 
     def _place(self, step: Step, shape: Shape, inputs: list[Addresses]) -> Addresses:
         operation, _, numbers = step
-        match operation, [self._unlearned(operand) for operand in inputs[operation == "learn" :]]:
+        if operation == "learn":
+            inputs = inputs[1:]  # the first is the baseline, which it writes in place
+        match operation, [self._baseline_copy(operand) for operand in inputs]:
             case "constant", _:
                 return self._table(numbers)
             case "take", [a]:
@@ -85,8 +85,8 @@ class _Assembler:
                 return self._add(operation, shape, numbers, *operands)
         return self._table((0,)) * shape.width
 
-    def _unlearned(self, addresses: Addresses) -> Addresses:
-        """The baseline is read through a copy, which `learn` cannot change."""
+    def _baseline_copy(self, addresses: Addresses) -> Addresses:
+        """The baseline is read through a copy, which `learn` cannot change. Other values stay in place."""
         if addresses[0] >= self._program.baseline_length:
             return addresses
         return self._gather(addresses, False)
@@ -94,9 +94,8 @@ class _Assembler:
     def _row(self, addresses: Addresses, per_electrode: bool) -> int:
         """Where these numbers lie side by side. No later result overlaps the vectors that hold them."""
         start = addresses[0]
-        if addresses != tuple(range(start, start + len(addresses))) or per_electrode != (
-            start >= ELECTRODE_BASE
-        ):
+        side_by_side = addresses == tuple(range(start, start + len(addresses)))
+        if not side_by_side or per_electrode != (start >= ELECTRODE_BASE):
             if not per_electrode and all(address in self._constants for address in addresses):
                 start = self._table(tuple(self._constants[address] for address in addresses))[0]
             else:
@@ -113,24 +112,15 @@ class _Assembler:
 
     def _table(self, numbers: tuple[int, ...]) -> Addresses:
         if numbers not in self._tables:
-            start = self._free[0]
-            self._free[0] += len(numbers)
+            start = self._free[False]
+            self._free[False] += len(numbers)
             self._preset(start, numbers)
-            self._tables[numbers] = tuple(range(start, self._free[0]))
+            self._tables[numbers] = tuple(range(start, self._free[False]))
             self._constants.update(zip(self._tables[numbers], numbers, strict=True))
         return self._tables[numbers]
 
     def _preset(self, start: int, numbers: Sequence[int]) -> None:
-        self._once += [
-            INSTRUCTIONS.index("constant"),
-            len(numbers),
-            False,
-            start,
-            0,
-            0,
-            len(numbers),
-            *numbers,
-        ]
+        self._once += _instruction("constant", Shape(len(numbers), False), start, 0, 0, numbers)
 
     def _add(
         self, name: str, shape: Shape, numbers: Sequence[int], *inputs: Addresses, out: int | None = None
@@ -142,19 +132,17 @@ class _Assembler:
             self._free[shape.per_electrode] += _room(shape.width)
         if name == "pool_mean":  # it reads whole vectors even for one number
             self._free[True] = max(self._free[True], ELECTRODE_BASE + a + LANES)
-        self._each_hop += [
-            INSTRUCTIONS.index(name),
-            *shape,
-            out % ELECTRODE_BASE,
-            a,
-            b,
-            len(numbers),
-            *numbers,
-        ]
+        self._each_hop += _instruction(name, shape, out % ELECTRODE_BASE, a, b, numbers)
         return tuple(range(out, out + shape.width))
 
 
+def _instruction(name: str, shape: Shape, out: int, a: int, b: int, numbers: Sequence[int]) -> list[int]:
+    """Its words, as the kernel reads them. `out`, `a` and `b` are where the result and the inputs lie."""
+    return [INSTRUCTIONS.index(name), *shape, out, a, b, len(numbers), *numbers]
+
+
 def _room(width: int) -> int:
+    """The memory that a value takes, in whole vectors."""
     return 1 if width == 1 else -(-width // LANES) * LANES
 
 

@@ -18,7 +18,6 @@ except ImportError:
     KERNEL = "numpy"
 
 MOST_ELECTRODES = 1024
-FLAGS = 2  # in a record, between the features and the contacts
 
 
 class Frontend(Protocol):
@@ -75,7 +74,14 @@ class Hops(NamedTuple):
     contacts: NDArray[np.int8]
 
 
-def unpack(records: bytes, spec: FeatureSpec, electrode_count: int) -> Hops:
+def record_offsets(spec: FeatureSpec) -> tuple[int, int, int]:
+    """Where `signal_ok`, `sign_only` and the contacts lie in a record. The features come before them."""
     count = len(spec.features)
-    table = np.frombuffer(records, np.int8).reshape(-1, count + FLAGS + electrode_count)
-    return Hops(table[:, :count], table[:, count] > 0, table[:, count + 1] > 0, table[:, count + FLAGS :])
+    return count, count + 1, count + 2
+
+
+def unpack(records: bytes, spec: FeatureSpec, electrode_count: int) -> Hops:
+    offsets = record_offsets(spec)
+    table = np.frombuffer(records, np.int8).reshape(-1, offsets[-1] + electrode_count)
+    features, signal_ok, sign_only, contacts = np.hsplit(table, offsets)
+    return Hops(features, signal_ok[:, 0] > 0, sign_only[:, 0] > 0, contacts)

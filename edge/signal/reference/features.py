@@ -46,9 +46,8 @@ class Features:
     ) -> list[int]:
         """The hop's features, from each electrode's spectrum, whether it is good, and whether sign-only."""
         features = []
-        for step, shape, values in zip(
-            self._spec.steps, self._spec.program.shapes, self._values, strict=True
-        ):
+        program = self._spec.program
+        for step, shape, values in zip(program.steps, program.shapes, self._values, strict=True):
             inputs = [self._values[position] for position in step.inputs]
             signal_ok = np.array(good if shape.per_electrode else [any(good)])[:, None]
             match step:
@@ -59,9 +58,8 @@ class Features:
                 case "lids", _, _:
                     result = np.array(lids)
                 case "pool_mean" | "pool_max" | "pool_min" as name, _, blind:
-                    result = (
-                        REDUCTIONS[name[5:]](inputs[0][np.array(good)], 0) if any(good) else np.array(blind)
-                    )
+                    reduce = REDUCTIONS[name.removeprefix("pool_")]
+                    result = reduce(inputs[0][np.array(good)], 0) if any(good) else np.array(blind)
                 case "recent" | "trend" as name, _, (gain, *start):
                     target = np.where(signal_ok, inputs[0], start if name == "recent" else values)
                     result = _approach(values, target, gain)
@@ -78,9 +76,8 @@ class Features:
                     features += (steps * signal_ok if shape.per_electrode else steps).ravel().tolist()
                     continue
                 case _:
-                    result = self._compute(
-                        step, *(operand.repeat(len(values) // len(operand), 0) for operand in inputs)
-                    )
+                    operands = (operand.repeat(len(values) // len(operand), 0) for operand in inputs)
+                    result = self._compute(step, *operands)
             values[:] = result.clip(-LARGEST_VALUE, LARGEST_VALUE)
         return features
 
@@ -118,7 +115,8 @@ class Features:
                 result = a.reshape(len(a), -1, b.shape[1])[np.arange(len(a)), :, b.argmax(1)]
             case "mean_over" | "max_over" | "min_over", (a,):
                 ranges = list(pairwise(numbers))[::2]
-                result = np.stack([REDUCTIONS[operation[:-5]](a[:, i:j], 1) for i, j in ranges], 1)
+                reduce = REDUCTIONS[operation.removesuffix("_over")]
+                result = np.stack([reduce(a[:, i:j], 1) for i, j in ranges], 1)
             case _:
                 result = PAIRWISE[operation](*inputs)
         return result

@@ -128,15 +128,9 @@ class Reference:
         for electrode, row in zip(self._electrodes, samples, strict=True):
             electrode.take_in(row, self._slack)
             electrode.contact = self._judge(electrode, has_acceleration) if settled else Contact.SETTLING
-        compared = [
-            electrode
-            for electrode in self._electrodes
-            if electrode.contact in (Contact.GOOD, Contact.NO_HEAD)
-        ]
-        self._cross_channel = compare_electrodes(
-            [(electrode.head, electrode.spectrum) for electrode in compared]
-        )
-
+        comparable = (Contact.GOOD, Contact.NO_HEAD)
+        compared = [electrode for electrode in self._electrodes if electrode.contact in comparable]
+        self._cross_channel = compare_electrodes([(other.head, other.spectrum) for other in compared])
         contacts = [electrode.contact for electrode in self._electrodes]
         good = [contact is Contact.GOOD for contact in contacts]
         sign_only = [

@@ -123,9 +123,8 @@ class LineTracker:
 
         self._hops = hops = min(self._hops + 1, MOST_HOPS)
         if hops > 2:  # the frequency is known only from the second
-            self._error = (self._error * (hops - 3) + (4 * self._error if is_outlier else error)) // (
-                hops - 2
-            )
+            counted = 4 * self._error if is_outlier else error
+            self._error = (self._error * (hops - 3) + counted) // (hops - 2)
         if is_outlier:  # it may be closed eyes, which must not be learned
             return spectrum
         # These gains fit a straight line to the phases, by least squares.
@@ -134,10 +133,8 @@ class LineTracker:
         self._bins += (residual * ((4 * memory - 2) * 256 // pairs) + 128) >> 8
         self._step += max(-4096, min(4096, phase_error)) * (FREQUENCY_GAIN // pairs)
         usual_error = self._error * self._overlap**2 >> 6
-        self._locked |= (
-            hops >= FEWEST_HOPS
-            and power * hops > (LOCK_EVIDENCE + LOCK_EVIDENCE_PER_HOP * hops) * usual_error
-        )
+        needed = LOCK_EVIDENCE + LOCK_EVIDENCE_PER_HOP * hops
+        self._locked |= hops >= FEWEST_HOPS and power * hops > needed * usual_error
         return spectrum
 
     def _subtracted_from(self, spectrum: Spectrum) -> Spectrum:
@@ -148,9 +145,8 @@ class LineTracker:
     def _is_steady(self, level: int) -> bool:
         """Whether the peak has kept its size for longer than alpha does, wherever its frequency went."""
         deviation = level - (self._mean_level >> 8)
-        if not self._steady_hops or deviation**2 > min(
-            LARGE_DEVIATION**2, SMALL_DEVIATION**2 + 9 * self._variance
-        ):
+        limit = min(LARGE_DEVIATION**2, SMALL_DEVIATION**2 + 9 * self._variance)
+        if not self._steady_hops or deviation**2 > limit:
             self._steady_hops, self._mean_level, self._variance = 1, level * 256, 0
             return False
         self._steady_hops = hops = min(self._steady_hops + 1, MOST_HOPS)

@@ -35,9 +35,8 @@ class Axis:
         """The latest reading stands for each moment: a filter would cost more than the aliases do."""
         spec, latest = self._plan.spec, self._recent[-1]
         held = np.append(latest, filters.bridge(readings, latest))
-        newest = held[filters.schedule(self._plan, slack)[0]].clip(
-            -LARGEST_ACCELERATION, LARGEST_ACCELERATION
-        )
+        arrived, _ = filters.schedule(self._plan, slack)
+        newest = held[arrived].clip(-LARGEST_ACCELERATION, LARGEST_ACCELERATION)
         self._recent = np.append(self._recent[spec.hop :], newest)
         self.moving_hops = spec.window_hops if np.ptp(newest) > STILL_SWAY else max(0, self.moving_hops - 1)
         self.bins = _alpha(spec, analyse(self._plan, self._recent), 0) if self.moving_hops else 0 * self.bins
@@ -58,13 +57,13 @@ class Coupling:
         re, im = _alpha(self._spec, spectrum, EEG_SHIFT)
         energy = self._log(re**2 + im**2)
         bits = STALE_BITS if 4 * (re**2 + im**2).sum() < self._powers.sum() else MEMORY_BITS
-        _remember(self._powers, re**2 + im**2, bits)
+        _update_mean(self._powers, re**2 + im**2, bits)
         self._shaken_hops = max(0, self._shaken_hops - 1)
         for a, (axis, powers, cross) in enumerate(zip(axes, self._axis_powers, self._cross, strict=True)):
             axis_re, axis_im = axis.bins
             now = axis_re**2 + axis_im**2
-            _remember(powers, now, bits)
-            _remember(cross, np.array([re * axis_re + im * axis_im, im * axis_re - re * axis_im]), bits)
+            _update_mean(powers, now, bits)
+            _update_mean(cross, np.array([re * axis_re + im * axis_im, im * axis_re - re * axis_im]), bits)
             if not axis.moving_hops:
                 continue
             coherence = self._log(cross**2) - self._log(powers * self._powers)
@@ -84,5 +83,5 @@ def _alpha(spec: FeatureSpec, spectrum: Spectrum, shift: int) -> Integers:
     return (bins >> shift).clip(-LARGEST_BIN, LARGEST_BIN)
 
 
-def _remember(means: Integers, values: Integers, bits: int) -> None:
+def _update_mean(means: Integers, values: Integers, bits: int) -> None:
     means += (values - means + (1 << bits >> 1)) >> bits

@@ -74,6 +74,5 @@ def rotate(
     re: Integers, im: Integers, cosines: Integers | int, sines: Integers | int
 ) -> tuple[Integers, Integers]:
     half = 1 << (TWIDDLE_BITS - 1)
-    return (re * cosines + im * sines + half) >> TWIDDLE_BITS, (
-        im * cosines - re * sines + half
-    ) >> TWIDDLE_BITS
+    turned_re, turned_im = re * cosines + im * sines, im * cosines - re * sines
+    return (turned_re + half) >> TWIDDLE_BITS, (turned_im + half) >> TWIDDLE_BITS
