@@ -56,9 +56,8 @@ class Counting(NamedTuple):
                 places = (counts - 1) % _GANGLION_IDS * _GANGLION_PACKET + 1
             places += np.minimum(within, self.per_packet - 1)
             places[self.lone_zero & (counts == 0)] = 0
-            beside_empty = (
-                np.convolve(np.isnan(counts[starts]), np.ones(3))[1:-1] > 0
-            )  # their lengths are unsure
+            # The length of a packet beside an empty count is unsure.
+            beside_empty = np.convolve(np.isnan(counts[starts]), np.ones(3))[1:-1] > 0
             places[np.repeat(beside_empty, np.diff(starts, append=len(counts)))] = np.nan
         return np.where(places < self.turn, places, np.nan) if self.turn else places
 

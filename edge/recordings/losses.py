@@ -61,9 +61,8 @@ def with_missing(path: Path, batches: Iterable[Batch], timing: Sampling) -> Iter
     for batch, following in pairwise(chain(batches, [None])):
         assert batch is not None
         so_far = np.hstack([before, batch.values[COUNTER:]])
-        if timing.ticks_per_s and _runs_backwards(
-            so_far[STAMP, max(0, before.shape[1] - 1) :], timing.ticks_per_s
-        ):
+        new_stamps = so_far[STAMP, max(0, before.shape[1] - 1) :]
+        if timing.ticks_per_s and _runs_backwards(new_stamps, timing.ticks_per_s):
             warn(f"the clock in {path} runs backwards, as when rows are saved twice. All are read.")
         after = following.values[COUNTER:, :margin] if following else nothing
         yield batch, missing(np.hstack([so_far, after]), timing)[before.shape[1] : so_far.shape[1]]
@@ -95,9 +94,8 @@ def _by_clock(steps_s: Floats, counted: Floats, restarts: NDArray[np.bool_], tim
     reach, bunch_s, least_s = _STEADY_REACH, 0.0, clock.GAP_PERIODS / rate_hz
     if not steady:
         bunch_s = _bunch_s(steps_s, rate_hz)
-        unseen_s = (
-            min(_LEAST_COUNTED_GAP_S, _MOST_OF * (turn or np.inf) / rate_hz) if timing.counting else 0.0
-        )
+        most_of_turn_s = _MOST_OF * (turn or np.inf) / rate_hz
+        unseen_s = min(_LEAST_COUNTED_GAP_S, most_of_turn_s) if timing.counting else 0.0
         reach, least_s = round(_REACH_S * rate_hz), max(_LEAST_GAP_S, unseen_s, _MOST_OF * bunch_s)
     times_s, lost = clock.elapsed_s(steps_s), counted.copy()
     lost[1:][steps_s < -clock.RESTART_S] = 0
@@ -115,9 +113,8 @@ def _by_clock(steps_s: Floats, counted: Floats, restarts: NDArray[np.bool_], tim
 
     late_s, last_gap = lateness_s(), 0
     jumps = np.flatnonzero(np.diff(late_s) > least_s) + 1
-    wait_s = (
-        np.median(late_s[jumps] - late_s[jumps - 1]) if len(jumps) >= _FEWEST_BUNCHES and not steady else 0
-    )
+    bunched = len(jumps) >= _FEWEST_BUNCHES and not steady
+    wait_s = np.median(late_s[jumps] - late_s[jumps - 1]) if bunched else 0
     for at in jumps.tolist():
         jump_s = late_s[at] - late_s[at - 1]
         backlog = int(min(jump_s * rate_hz, len(late_s)))
@@ -137,9 +134,8 @@ def _bunch_s(steps_s: Floats, rate_hz: float) -> float:
     if len(waits) < _FEWEST_BUNCHES:
         return 0.0
     times_s = clock.elapsed_s(steps_s)
-    return max(
-        0.0, float(np.median(np.diff(waits) / rate_hz - (times_s[waits[1:]] - times_s[waits[:-1] + 1])))
-    )
+    signal_s, passed_s = np.diff(waits) / rate_hz, times_s[waits[1:]] - times_s[waits[:-1] + 1]
+    return max(0.0, float(np.median(signal_s - passed_s)))
 
 
 def repeats_last_row(values: Floats) -> NDArray[np.bool_]:

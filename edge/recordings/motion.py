@@ -45,9 +45,8 @@ class Hold:
         if fresh[-count:].all():
             return readings
         latest = np.maximum.accumulate(np.where(fresh, places, 0))
-        return np.where(fresh[latest] & (places - latest <= self._longest), both[:, latest], np.nan)[
-            :, -count:
-        ]
+        recent = fresh[latest] & (places - latest <= self._longest)
+        return np.where(recent, both[:, latest], np.nan)[:, -count:]
 
 
 class SlowerStream:

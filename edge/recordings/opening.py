@@ -75,10 +75,9 @@ def _assemble(columns: Columns, layout: Layout, hints: Hints) -> Recording:
         names, layout = _at_one_rate(path, names, layout)
     layout = layout._replace(eeg=tuple(names))
     scales = tuple(units.scale(path, layout.unit(column), hints.unit) for column in names)
-    has_axes = len(layout.motion) == AXES
-    in_g = (
-        g_per_unit(first_values(columns.batches([layout.eeg[0], *layout.motion]))[1:]) if has_axes else None
-    )
+    in_g = None
+    if len(layout.motion) == AXES:
+        in_g = g_per_unit(first_values(columns.batches([layout.eeg[0], *layout.motion]))[1:])
     layout = layout if in_g else layout._replace(motion=())
     timing = decide_timing(columns, layout, hints.rate_hz)
     return Recording(columns, layout, timing, tuple(names.values()), scales, in_g or np.nan)

@@ -112,14 +112,10 @@ def _without_polling(
     every, distinct = _measure(layout, values, None), _measure(layout, values[:, ~held], None, polled=True)
     headset_hz = distinct and (said_hz or _nearest(distinct.rate_hz, COMMON_RATES_HZ))
     polled = _agree(distinct, headset_hz) and not _agree(every, headset_hz)
-    warn(
-        f"{held.mean():.0%} of {path} is repeated rows, as when a loop polls a headset. "
-        + (
-            "The repeats are left out. If the rate is wrong, give --rate."
-            if polled
-            else "They are read as they are. Check the rate, or give --rate."
-        )
-    )
+    done = "They are read as they are. Check the rate, or give --rate."
+    if polled:
+        done = "The repeats are left out. If the rate is wrong, give --rate."
+    warn(f"{held.mean():.0%} of {path} is repeated rows, as when a loop polls a headset. {done}")
     return values[:, ~held] if polled else values, polled
 
 
@@ -164,11 +160,8 @@ def _proven(path: Path, layout: Layout, values: Floats, measured: Measured | Non
         unit = next(name for name, ticks in clock.TICKS_PER_S.items() if ticks == measured.ticks_per_s)
         warn(f"the times in {path}, as {unit}, suggest {rate_hz:g} Hz. If not, give --rate.")
     elif not (measured.convincing and (common or computed)):
-        why = (
-            "is no usual rate for a headset"
-            if measured.convincing
-            else "its timestamps are too uneven to prove"
-        )
+        unusual, uneven = "is no usual rate for a headset", "its timestamps are too uneven to prove"
+        why = unusual if measured.convincing else uneven
         warn(f"reading {path} at {rate_hz:g} Hz, which {why}. Give the headset's rate with --rate.")
     return rate_hz
 
@@ -224,9 +217,8 @@ def _measure(
     stated = _stated_ticks(layout, values)
     for ticks_per_s in [stated] if stated else clock.TICKS_PER_S.values():
         steps_s = clock.steps_s(values[STAMP], ticks_per_s)
-        found = (not polled and rate_of_sample_times(steps_s)) or rate_of_arrivals(
-            clock.elapsed_s(steps_s), places, bool(counting)
-        )
+        found = None if polled else rate_of_sample_times(steps_s)
+        found = found or rate_of_arrivals(clock.elapsed_s(steps_s), places, bool(counting))
         if found and (stated or LOWEST_RATE_HZ <= found.rate_hz <= HIGHEST_RATE_HZ):
             return found._replace(ticks_per_s=ticks_per_s)
     return None

@@ -191,9 +191,8 @@ class Recording:
         layout, timing = self.layout, self.timing
         if timing.polled or timing.overlapping:  # which rows repeat must not depend on the electrodes wanted
             batches = losses.timed(self.columns, [*wanted, *layout.eeg], layout)
-            return losses.with_missing(
-                self.path, losses.without_repeats(batches, timing, len(wanted)), timing
-            )
+            distinct = losses.without_repeats(batches, timing, len(wanted))
+            return losses.with_missing(self.path, distinct, timing)
         if self._shows_gaps:
             return losses.with_missing(self.path, losses.timed(self.columns, wanted, layout), timing)
         return ((batch, np.zeros(batch.values.shape[1], np.int64)) for batch in self.columns.batches(wanted))

@@ -55,9 +55,9 @@ def read(path: Path, start: bytes, hints: Hints) -> tuple[Columns, Layout] | Non
     else:
         return None
     rate_hz, eeg = hints.rate_hz or RATE_HZ, range(1, len(wiring) + 1)
-    assumed = f"a gain of {GAIN}" + (
-        "" if hints.rate_hz else f", and {RATE_HZ:g} Hz unless --rate says otherwise"
-    )
+    assumed = f"a gain of {GAIN}"
+    if not hints.rate_hz:
+        assumed += f", and {RATE_HZ:g} Hz unless --rate says otherwise"
     warn(f"{path} is from a Cyton's SD card, which does not keep the board's settings; assuming {assumed}.")
     time = eeg.stop + AXES
     labels = numbered(time + 1, eeg, usual_wiring(path, wiring, hints))

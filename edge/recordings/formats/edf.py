@@ -101,9 +101,8 @@ def _labels(header: Header, signals: Sequence[Signal], hints: Hints) -> list[str
     if _has_rail(signals[0], _CYTON_RAIL_UV):
         wiring = channels.usual_wiring(header.path, channels.CYTON, hints)
         return [*wiring, *labels[len(wiring) :]]
-    if not (
-        hints.names or _has_rail(signals[0], _UNICORN_RAIL_UV) or {"CNT", "VALID"} & {*map(str.upper, labels)}
-    ):
+    certain = _has_rail(signals[0], _UNICORN_RAIL_UV) or {"CNT", "VALID"} & {*map(str.upper, labels)}
+    if not (hints.names or certain):
         warn(f"taking {header.path}, with EEG 1 to EEG 8, for a Unicorn's. If not, give --names.")
     return channels.unicorn_names(labels)
 

@@ -54,10 +54,8 @@ def read(path: Path, start: bytes, hints: Hints) -> tuple[Columns, Layout] | Non
     label, *cells = dialect.cells(line)
     firsts = [label, *dialect.cells(second)[:1]]
     named = find([label], TIME) or any(is_electrode(split_unit(cell)[0]) for cell in firsts)
-    numbers = cells[:-1]
-    if len(numbers) < (_FEWEST_SAMPLES if named else MOST_CHANNELS) or not all(
-        map(dialect.is_value, numbers)
-    ):
+    numbers, fewest = cells[:-1], _FEWEST_SAMPLES if named else MOST_CHANNELS
+    if len(numbers) < fewest or not all(map(dialect.is_value, numbers)):
         return None
     if path.stat().st_size > LARGEST_TEXT_BYTES:
         raise InputError(

@@ -30,11 +30,8 @@ _CONTROL_SHARE = 0.02
 def read(path: Path, start: bytes, hints: Hints) -> tuple[Columns, Layout]:
     _require_text(path, start)
     head, layout = _recognise(read_head(enobio.samples_file(path, start)), hints)
-    if (
-        layout.eeg
-        and not set(layout.eeg) & set(head.numeric)
-        and np.isnan(first_rows(head, layout.eeg)).all()
-    ):
+    seems_empty = layout.eeg and not set(layout.eeg) & set(head.numeric)
+    if seems_empty and np.isnan(first_rows(head, layout.eeg)).all():
         names = ", ".join(layout.labels[column] for column in layout.eeg)
         raise InputError(f"found no numbers under {names} in {path}. Export it again.")
     units = [layout.unit(column) or stated_unit(head.preamble) for column in range(len(layout.labels))]

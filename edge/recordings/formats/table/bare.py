@@ -72,26 +72,21 @@ def _unicorn(head: Head, values: Floats) -> Layout | None:
     values = values[:, ~np.isnan(values).any(axis=0)]
     eeg, columns = head.numeric[: len(UNICORN)], head.numeric[len(UNICORN) :]
     extras = dict(zip(columns, values[len(UNICORN) :], strict=True))
-    if (
-        not 0 < len(extras) <= _MOST_UNICORN_EXTRAS
-        or not values.size
-        or any(map(rises, values[: len(UNICORN)]))
-    ):
+    signals = values[: len(UNICORN)]
+    if not 0 < len(extras) <= _MOST_UNICORN_EXTRAS or not values.size or any(map(rises, signals)):
         return None
     counter = first(
         [at for at, column in extras.items() if (rule := learn_counting(column)) and not rule.turn]
     )
     flags = (at for at, column in extras.items() if np.isin(column, (0, 1)).all())
-    moves = np.count_nonzero(np.diff(values[: len(UNICORN)], prepend=np.nan), axis=0) > 0
+    moves = np.count_nonzero(np.diff(signals, prepend=np.nan), axis=0) > 0
     valid = first([at for at in flags if _is_validity(extras[at], moves, at - 1 == counter)])
     gravity = np.median(np.linalg.norm(values[len(UNICORN) :][:3], axis=0))
     motion = columns[:3] if len(columns) >= 3 and _GRAVITY_G[0] < gravity < _GRAVITY_G[1] else ()
     signs = [counter is not None, valid is not None, any(map(_is_battery, extras.values())), bool(motion)]
     others = [column for at, column in extras.items() if at not in (counter, *motion)]
-    foreign = sum(map(is_signal, others)) > _MOST_OTHER_SIGNALS or any(
-        abs(np.median(column)) > _LARGEST_EXTRA for column in others
-    )
-    if foreign or sum(signs) < _FEWEST_SIGNS:
+    too_large = any(abs(np.median(column)) > _LARGEST_EXTRA for column in others)
+    if too_large or sum(map(is_signal, others)) > _MOST_OTHER_SIGNALS or sum(signs) < _FEWEST_SIGNS:
         return None
     labels = numbered(len(head.example), eeg, UNICORN)
     return Layout(

@@ -92,14 +92,12 @@ def brainflow_layout(head: Head, values: Floats, hints: Hints) -> Layout | None:
     )
     rate_hz = hints.rate_hz or headset_rate_hz(TableColumns(head.path, head), layout)
     # Many boards can be set to other rates.
-    board = _by_channels(
-        head, [board for board in boards if board.rate_hz == rate_hz] or boards, signals, hints
-    )
+    at_rate = [board for board in boards if board.rate_hz == rate_hz]
+    board = _by_channels(head, at_rate or boards, signals, hints)
     eeg, after = columns[board.first :][: board.channels], columns[board.first + board.channels :]
     # BrainFlow writes even its counter with decimals. Without them, a script's own table may look the same.
-    certain = board.electrodes not in _FREELY_WIRED and re.search(
-        "[.,]", head.example[columns[board.counter]]
-    )
+    has_decimals = re.search("[.,]", head.example[columns[board.counter]])
+    certain = has_decimals and board.electrodes not in _FREELY_WIRED
     names = board.electrodes if certain else usual_wiring(head.path, board.electrodes, hints)
     return layout._replace(
         labels=numbered(len(head.example), eeg, names),
@@ -113,11 +111,10 @@ def brainflow_layout(head: Head, values: Floats, hints: Hints) -> Layout | None:
 def _by_channels(head: Head, boards: list[Board], signals: NDArray[np.bool_], hints: Hints) -> Board:
     """The one board that is left, or what those that are left have in common."""
     if hints.names is not None:
-        boards = [board for board in boards if board.channels == len(hints.names)] or boards
+        fitting = [board for board in boards if board.channels == len(hints.names)]
     else:
-        boards = [
-            board for board in boards if signals[board.first :][: board.channels].mean() > 0.5
-        ] or boards
+        fitting = [board for board in boards if signals[board.first :][: board.channels].mean() > 0.5]
+    boards = fitting or boards
     if len({board.channels for board in boards}) > 1:
         choices = " or ".join(f"{board.name} ({board.channels} channels)" for board in boards)
         raise InputError(f"{head.path} could come from {choices}. Name its electrodes in order with --names.")

@@ -111,20 +111,16 @@ def _no_samples(path: Path) -> InputError:
 def _refuse_hexadecimal(path: Path, rows: Sequence[list[str]]) -> None:
     """Some such cells have no letter, and would pass for decimal."""
     cells = [cell for row in rows for cell in row if cell]
-    if (
-        sum(bool(_HEXADECIMAL.fullmatch(cell)) for cell in cells)
-        > _HEXADECIMAL_SHARE * len(cells)
-        > len(rows[0])
-    ):
+    hexadecimal = sum(bool(_HEXADECIMAL.fullmatch(cell)) for cell in cells)
+    if hexadecimal > _HEXADECIMAL_SHARE * len(cells) > len(rows[0]):
         raise InputError(f"{path} holds hexadecimal counts, of an unknown scale. Convert them to microvolts.")
 
 
 def _first_row(lines: Sequence[str], dialect: Dialect, numeric: Sequence[int]) -> int:
     for at, line in enumerate(lines):
         cells = [] if is_comment(line) else dialect.cells(line)
-        if 2 * sum(dialect.is_value(cells[column]) for column in numeric if column < len(cells)) > len(
-            numeric
-        ):
+        numbers = sum(dialect.is_value(cells[column]) for column in numeric if column < len(cells))
+        if 2 * numbers > len(numeric):
             return at
     return len(lines)
 

@@ -41,12 +41,8 @@ def headed_layout(head: Head, hints: Hints) -> Layout:
         return layout._replace(format="muselsl", blank_filler=blank_zeros, usual_rates_hz=_MUSE_RATES_HZ)
     if _is_unicorn(head, layout) and stated_rate_hz(head.preamble) in (None, channels.UNICORN_RATE_HZ):
         return _unicorn(head, layout, hints)
-    if (
-        time == 0
-        and labels[0] == "Time"
-        and not layout.unit(0)
-        and re.fullmatch(r"-?\d+\.\d{4}", head.example[0])
-    ):
+    like_eeglab = time == 0 and labels[0] == "Time" and re.fullmatch(r"-?\d+\.\d{4}", head.example[0])
+    if like_eeglab and not layout.unit(0):
         layout = layout._replace(units=(eeglab_time_unit(first_rows(head, [0])[0]), *head.units[1:]))
     return layout if layout.eeg else _unnamed(head, layout, hints)
 

@@ -43,9 +43,8 @@ def layout(head: Head, hints: Hints) -> Layout:
     others = [at for at in range(len(cells)) if at not in eeg]
     times = [at for at in others if unix_ticks_per_s(head.dialect.number(cells[at]))]
     times += [at for at in others if ":" in cells[at]]
-    whole = not numbers or max(numbers.values()) - min(numbers.values()) + 1 == len(eeg) >= max(
-        numbers.values()
-    )
+    lowest, highest = min(numbers.values(), default=0), max(numbers.values(), default=0)
+    whole = not numbers or (lowest <= 1 and highest - lowest + 1 == len(eeg))  # numbered from 0 or 1
     wiring = next((names for names in (CYTON, DAISY) if whole and len(names) == len(eeg)), ())
     after = [at for at in others if at > eeg[-1] and at not in times]
     return Layout(

@@ -180,10 +180,9 @@ class RowReader:
 
     def _is_event(self, cells: Sequence[str], mark: str) -> bool:
         """A row with a time and some words, but no sample."""
-        words = mark.strip() and not self._dialect.is_value(mark)
-        return bool(words) and 2 * sum(map(self._dialect.is_value, filter(None, cells))) < len(
-            self._head.numeric
-        )
+        if not mark.strip() or self._dialect.is_value(mark):
+            return False
+        return 2 * sum(map(self._dialect.is_value, filter(None, cells))) < len(self._head.numeric)
 
     def _is_sample(self, cells: Sequence[str]) -> bool:
         """Not so for an empty row, a repeated header or a closing remark."""
