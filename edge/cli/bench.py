@@ -85,11 +85,8 @@ def _refuse_early(args: argparse.Namespace) -> None:
         raise InputError(f"cannot write {args.save}. Give a file in a folder that exists and may be written.")
     for budget in args.budget:
         group, row, *_ = budget.figure.split(".")
-        if (
-            group in ("peer", "ratio", "cold", "cold_ratio")
-            and row not in ("floor", "decision")
-            and not args.peers
-        ):
+        of_a_peer = group in ("peer", "ratio", "cold", "cold_ratio") and row not in ("floor", "decision")
+        if of_a_peer and not args.peers:
             raise InputError(f"{budget.figure} is measured only with --peers. Add that flag.")
 
 

@@ -51,10 +51,8 @@ def execute(args: argparse.Namespace) -> int:
     excerpts = _live(source, settings, as_json=args.json) if source else _recorded(args)
     evidence = gather(excerpts, settings, live=source is not None)
     finding = judge(evidence)
-    simulated, with_baseline = (
-        source is not None and is_simulated(source),
-        baseline_path(settings) is not None,
-    )
+    simulated = source is not None and is_simulated(source)
+    with_baseline = baseline_path(settings) is not None
     standing, before = store(path, evidence, finding, simulated=simulated, with_baseline=with_baseline)
     storing = report.describe_storing(path, finding, standing, before, with_baseline=with_baseline)
     if simulated:

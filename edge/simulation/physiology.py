@@ -86,9 +86,8 @@ class Physiology:
         closed = levels.get(Kind.EYES_CLOSED, 0.0)
         asleep = levels.get(Kind.ASLEEP, 0.0)
         waking = 1 - ASLEEP_FADE * asleep
-        eeg: Array = waking * _partly_shared(next(self._background)) + asleep * _partly_shared(
-            next(self._sleep)
-        )
+        eeg: Array = waking * _partly_shared(next(self._background))
+        eeg += asleep * _partly_shared(next(self._sleep))
         eeg += asleep * SPINDLE_UV * np.sin(np.pi * times_s / SPINDLE_EVERY_S) ** 8 * next(self._spindles)
         eeg += self._alpha_gain * (OPEN_ALPHA_UV * next(self._open_alpha) + closed * self._closed_alpha())
         eeg += self._theta_gain * (DROWSY_THETA_UV * levels.get(Kind.DROWSY, 0.0) * next(self._theta))

@@ -103,9 +103,8 @@ def _lids(evidence: Evidence) -> str:
     else:
         closings = f"seen to close in {evidence.lids_seen} of {len(evidence.trials)} closures, on"
     blink_uv = _blink_uv(evidence)
-    return f"{closings} {evidence.frontal}; " + (
-        f"blinks move it by {blink_uv:+} µV" if blink_uv else "no blink seen"
-    )
+    blinks = f"blinks move it by {blink_uv:+} µV" if blink_uv else "no blink seen"
+    return f"{closings} {evidence.frontal}; {blinks}"
 
 
 def _blink_uv(evidence: Evidence) -> int | None:

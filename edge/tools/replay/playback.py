@@ -28,7 +28,7 @@ class Replay:
 
     def __init__(self, recording: Recording, monitor: Monitor, description: str, *, drawn: bool) -> None:
         """Only a replay that is `drawn` keeps what a page needs."""
-        self.recording, self.monitor, self._description = recording, monitor, description
+        self.recording, self.monitor = recording, monitor
         self.electrodes = (*monitor.used, monitor.frontal) if monitor.frontal else monitor.used
         """Those that the monitor reads."""
         self.timeline = Timeline()
