@@ -19,7 +19,7 @@ from train.datasets.signals import EndToEnd, Microvolts, Signal, in_blocks
 
 SHORTEST_OPEN_S = 40.0
 SHORTEST_CLOSED_S = 30.0
-SHORTEST_LEAD_S = 10.0
+LEAD_S, CLOSED_S, OPEN_S = 40, 10, 15  # of a woven drive
 FEWEST_CLOSURES = 2  # the lead is shortened to make room for them
 FADE_S = 0.25
 REOPENING_S = 5.0  # unscored, since an alarm outlasts the closure
@@ -38,23 +38,20 @@ def long_stretches(drive: Drive) -> tuple[Span, Span] | None:
     return opened[0], closed[0]
 
 
-def weave(drive: Drive, lead_s: float = 40, closed_s: float = 10, open_s: float = 15) -> Drive | None:
-    """After `lead_s` of open eyes, closed and open eyes in turn. None unless the stretches allow it."""
+def weave(drive: Drive) -> Drive | None:
+    """After a lead of open eyes, closed and open eyes in turn. None without the two long stretches."""
     if not (stretches := long_stretches(drive)):
         return None
     (open_from_s, open_to_s), (closed_from_s, closed_to_s) = stretches
     all_open_s = open_to_s - open_from_s
-    lead_s = min(lead_s, max(SHORTEST_LEAD_S, all_open_s - FEWEST_CLOSURES * open_s))
-    room = (all_open_s - lead_s) / open_s, (closed_to_s - closed_from_s) / closed_s
+    lead_s = min(LEAD_S, all_open_s - FEWEST_CLOSURES * OPEN_S)
+    room = (all_open_s - lead_s) / OPEN_S, (closed_to_s - closed_from_s) / CLOSED_S
     count = math.floor(min(room) + SLACK_S)
-    if count < 1:
-        return None
-
     pieces = [(open_from_s, open_from_s + lead_s)]
     for number in range(count):
-        closure_s, reopening_s = closed_from_s + number * closed_s, pieces[-1][1]
-        ends_s = open_to_s if number == count - 1 else reopening_s + open_s  # no open time is wasted
-        pieces += [(closure_s, closure_s + closed_s), (reopening_s, ends_s)]
+        closure_s, reopening_s = closed_from_s + number * CLOSED_S, pieces[-1][1]
+        ends_s = open_to_s if number == count - 1 else reopening_s + OPEN_S  # no open time is wasted
+        pieces += [(closure_s, closure_s + CLOSED_S), (reopening_s, ends_s)]
     return spliced(drive, stretches, pieces)
 
 

@@ -70,11 +70,6 @@ def test_rest_is_marked_for_the_whole_of_a_resting_data_set(resting, make_drive)
     assert [drive.at_rest for drive in with_rest_marked(drives)] == [True, True, True, False]
 
 
-def test_the_lengths_can_be_varied(resting):
-    assert spans(weave(resting, 20, 50, 30), "microsleep") == [(20, 70), (100, 150)]
-    assert weave(resting, closed_s=120) is None
-
-
 def test_a_minute_of_each_gives_a_shorter_lead(make_drive):
     drive = make_drive("ann", [Label(0, 60, "alert"), Label(60, 120, "microsleep")])
     assert spans(weave(drive), "microsleep") == [(30, 40), (55, 65)]
