@@ -373,5 +373,7 @@ PyMODINIT_FUNC PyInit__kernel(void)
 {
     PyObject *module = PyModule_Create(&MODULE);
     if (module && PyModule_AddType(module, &KERNEL_TYPE) < 0) Py_CLEAR(module);
+    if (module && PyModule_AddIntConstant(module, "SOURCES_CHECKSUM", RS_SOURCES_CHECKSUM) < 0)
+        Py_CLEAR(module);
     return module;
 }

@@ -1,6 +1,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+SOURCES_CHECKSUM: int
+
 class Kernel:
     def __new__(cls, fields: dict[str, bytes], /) -> Kernel: ...
     def push(

@@ -6,16 +6,23 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from edge.errors import InputError
+from edge.errors import InputError, warn
+from edge.signal import kernel_sources
 from edge.signal.plan import Plan
 from edge.signal.spec import FeatureSpec
 
 try:
     from edge.signal import _kernel
-
-    KERNEL = "c"
 except ImportError:
     KERNEL = "numpy"
+else:
+    # A kernel from other sources lays out its memory differently, and would crash Python.
+    KERNEL = "c" if getattr(_kernel, "SOURCES_CHECKSUM", None) == kernel_sources.checksum() else "numpy"
+    if KERNEL != "c":
+        warn(
+            "the C kernel was built from other sources, so the far slower NumPy one is used. "
+            "Install rumblestrip again, or in a checkout run: python setup.py build_ext --inplace --force"
+        )
 
 MOST_ELECTRODES = 1024
 

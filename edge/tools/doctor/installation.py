@@ -17,7 +17,7 @@ from edge.sources.brainflow.boards import parse_board
 from edge.sources.brainflow.library import BrainFlowUnavailable, check_build, load_brainflow
 
 NO_KERNEL = (
-    "the C kernel was not built, so the slower NumPy one is used."
+    "the C kernel was not built, or is out of date, so the slower NumPy one is used."
     " Install gcc and python3-dev, then install rumblestrip again."
 )
 

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import edge
 from edge.model.fingerprint import fingerprint
 from edge.recordings import open_recording
+from edge.signal import kernel_sources
 from edge.signal.contact import Contact
 from edge.signal.frontend import KERNEL, make_frontend
 from edge.signal.plan import Plan
@@ -151,6 +152,19 @@ def test_the_fingerprint_does_not_depend_on_the_kernel():
     assert fingerprint("c") == fingerprint("numpy")
 
 
+def test_a_kernel_built_from_other_sources_gives_way_to_numpy_with_a_warning(tmp_path):
+    copy = shutil.copytree(SIGNAL.parent, tmp_path / "edge", ignore=shutil.ignore_patterns("__pycache__"))
+    with (copy / "signal/kernel/frontend.h").open("a") as header:
+        header.write("/* A later version. */\n")
+    program = (
+        "from edge import Monitor; from edge.signal.frontend import KERNEL;"
+        "print(KERNEL, len(Monitor(250, ['Oz']).push([0.0] * 250)))"
+    )
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout == "numpy 4\n"
+    assert "built from other sources" in done.stderr and "build_ext" in done.stderr
+
+
 def test_the_kernel_is_strict_c99(tmp_path):
     sources = sorted((SIGNAL / "kernel").glob("*.c"))
     subprocess.run(["gcc", *STRICT, "-O3", "-c", *sources], cwd=tmp_path, check=True)
@@ -166,11 +180,13 @@ def test_the_sanitizers_find_nothing(tmp_path):
     shutil.copytree(SIGNAL.parent, copy, ignore=shutil.ignore_patterns("*.so", "__pycache__"))
     sources = [SIGNAL / "_kernel.c", *(SIGNAL / "kernel").glob("*.c")]
     flags = ["-O1", "-shared", "-fPIC", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+    flags.append(f"-DRS_SOURCES_CHECKSUM={kernel_sources.checksum()}")
     headers = ["-isystem", sysconfig.get_paths()["include"]]
     subprocess.run(["gcc", *STRICT, *flags, *headers, *sources, "-o", copy / "signal/_kernel.so"], check=True)
     asan = subprocess.check_output(["gcc", "-print-file-name=libasan.so"], text=True).strip()
     program = (
         f"import runpy, edge.signal._kernel as k; assert k.__file__.startswith({str(copy)!r});"
+        "from edge.signal.frontend import KERNEL; assert KERNEL == 'c';"
         f"runpy.run_path({str(Path(__file__).parents[2] / 'conftest.py')!r});"
         f"runpy.run_path({__file__!r})['test_they_agree_on_any_signal_under_any_chunking']();"
         f"runpy.run_path({__file__!r})['test_they_agree_on_a_drive_with_vibration_and_then_no_head'](100, 2);"
