@@ -5,14 +5,22 @@ import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from importlib import import_module
 from pathlib import Path
 
+from tests.arm64 import core_checks, guide_checks, upgrade_checks, upkeep_checks
 from tests.arm64.host import Failure
 from tests.arm64.machine import Machine
+from tests.arm64.old_releases import WithOwnModel, WithVerdict
 from tests.arm64.vehicle import Vehicle
 
 LOG_LINES = 40
+CHECKS: dict[str, Sequence[Callable[[Vehicle], None]]] = {
+    "upgrade": upgrade_checks.starting_from(WithOwnModel("first")),
+    "last_release": upgrade_checks.starting_from(WithVerdict("last")),
+    "core": core_checks.CHECKS,
+    "guide": guide_checks.CHECKS,
+    "upkeep": upkeep_checks.CHECKS,
+}
 
 
 def run_checks(vehicle: Vehicle, checks: Sequence[Callable[[Vehicle], None]]) -> int:
@@ -39,8 +47,9 @@ def main(groups: Sequence[str]) -> int:
     try:
         machine.boot()
         for group in groups:
-            checks = import_module(f"tests.arm64.{group}_checks").CHECKS
+            checks, began_s = CHECKS[group], time.monotonic()
             held = run_checks(vehicle, checks)
+            print(f"{group}: {held} of {len(checks)} held in {time.monotonic() - began_s:.0f} s", flush=True)
             passed += held
             if failed := int(held < len(checks)):
                 break

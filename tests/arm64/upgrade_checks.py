@@ -1,58 +1,59 @@
-"""From the first release to this one and back, with all that a user has stored."""
+"""From an old release to this one and back, with all that a user has stored."""
 
-from deploy.installer.layout import SETTINGS
-from deploy.installer.models import IN_USE, SHIPPED
-from tests.arm64.vehicle import INSTALL, WHEELS, Vehicle, require, wait_for
-from tests.arm64.versions import change_version, drive, ended_trips, stored_baselines, uninstall
+from collections.abc import Callable
+from functools import partial, update_wrapper
 
-FIRST_INSTALL, FIRST_WHEELS = "/root/first/checkout/deploy/install", "/root/first/wheels"
-
-
-def _change_version(vehicle: Vehicle, installer: str, wheels: str) -> None:
-    """Of a driver's file, the first release keeps only the baselines that it knows."""
-    change_version(vehicle, installer, wheels, [SETTINGS.parent], stored_baselines(vehicle, ["baselines"]))
+from deploy.installer.layout import CURRENT, STATE
+from deploy.installer.models import IN_USE
+from tests.arm64.old_releases import OldRelease, drive, ended_trips, stored_baselines
+from tests.arm64.vehicle import INSTALL, WHEELS, Vehicle, require
 
 
-def the_first_release_stores_a_model_a_calibration_and_trips(vehicle: Vehicle) -> None:
-    machine = vehicle.machine
-    machine.run(FIRST_INSTALL, "--wheels", FIRST_WHEELS)
-    machine.shell(f"cp -rL {SHIPPED} /root/first/model && {FIRST_INSTALL}-model /root/first/model")
-    vehicle.use_headset(driver="anna", keep_eeg=True)
-
-    def stored() -> bool:
-        drive(vehicle)
-        return bool(stored_baselines(vehicle)) and any(trip["eeg"] for trip in ended_trips(vehicle))
-
-    wait_for("a baseline, and a trip with EEG", stored)
-
-
-def an_upgrade_keeps_them_and_runs_the_stored_model(vehicle: Vehicle) -> None:
-    _change_version(vehicle, INSTALL, WHEELS)
-    vehicle.await_calm()
-    require("fallback" not in vehicle.show("StatusText"), "the stored model is not in use")
-    vehicle.machine.run("diff", "-r", f"{IN_USE}/", "/root/first/model")
-
-
-def this_releases_model_can_take_over(vehicle: Vehicle) -> None:
-    baselines = stored_baselines(vehicle)
-    vehicle.install(f"{INSTALL}-model", SHIPPED)
+def _change_version(vehicle: Vehicle, old: OldRelease, installer: str, wheels: str) -> None:
+    """Install, and require that the trips, the user's files and the baselines are all still there."""
+    machine, trips = vehicle.machine, ended_trips(vehicle)
+    baselines = stored_baselines(vehicle, old.baseline_groups)
+    kept = *old.untouched, *(f"{STATE}/trips/{trip['trip']:06}-*" for trip in trips)
+    release, files = machine.run("readlink", CURRENT), vehicle.digest(*kept)
+    vehicle.install(installer, "--wheels", wheels)
+    require(machine.run("readlink", CURRENT) != release, "the release is the same")
     drive(vehicle)
-    require(stored_baselines(vehicle) > baselines, "a baseline was lost, or the new one was not saved")
+    require(vehicle.digest(*kept) == files, "stored files changed")
+    now = ended_trips(vehicle)
+    require(now[: len(trips)] == trips and now[-1]["alarms"], f"the trips {trips} became {now}")
+    require(stored_baselines(vehicle) >= baselines, "a baseline was lost")
 
 
-def the_first_release_returns_and_reads_what_this_one_wrote(vehicle: Vehicle) -> None:
-    """If the model is too new for it, it runs the last good one."""
-    _change_version(vehicle, FIRST_INSTALL, FIRST_WHEELS)
+def the_old_release_stores_a_calibration_and_trips(vehicle: Vehicle, old: OldRelease) -> None:
+    vehicle.machine.run(old.installer, "--wheels", old.wheels)
+    old.use(vehicle)
 
 
-def this_installer_removes_the_first_release(vehicle: Vehicle) -> None:
-    uninstall(vehicle)
+def an_upgrade_keeps_everything(vehicle: Vehicle, old: OldRelease) -> None:
+    network = vehicle.digest(IN_USE / "model.tflite")
+    _change_version(vehicle, old, INSTALL, WHEELS)
+    old.after_upgrade(vehicle, same_network=vehicle.digest(IN_USE / "model.tflite") == network)
+
+
+def the_old_release_returns_and_reads_what_this_one_wrote(vehicle: Vehicle, old: OldRelease) -> None:
+    _change_version(vehicle, old, old.installer, old.wheels)
+    old.after_rollback(vehicle)
+
+
+def this_installer_removes_the_old_release(vehicle: Vehicle, old: OldRelease) -> None:
+    """That leaves a blank machine for the next group."""
+    vehicle.unplug_headset()
+    vehicle.install(INSTALL, "--uninstall", "--purge")
+    require(vehicle.machine.attempt("test", "-e", CURRENT).status, f"the {old.name} release is still there")
 
 
 CHECKS = (
-    the_first_release_stores_a_model_a_calibration_and_trips,
-    an_upgrade_keeps_them_and_runs_the_stored_model,
-    this_releases_model_can_take_over,
-    the_first_release_returns_and_reads_what_this_one_wrote,
-    this_installer_removes_the_first_release,
+    the_old_release_stores_a_calibration_and_trips,
+    an_upgrade_keeps_everything,
+    the_old_release_returns_and_reads_what_this_one_wrote,
+    this_installer_removes_the_old_release,
 )
+
+
+def starting_from(old: OldRelease) -> list[Callable[[Vehicle], None]]:
+    return [update_wrapper(partial(check, old=old), check) for check in CHECKS]
