@@ -28,7 +28,7 @@ def _within(least: int, most: int, length: int | range | None = None) -> Any:
 
 @dataclass(frozen=True)
 class FeatureSpec:
-    """docs/features.md says what each field means."""
+    """Every number of a signal path. docs/features.md describes its stages and steps."""
 
     electrodes: tuple[str, ...] | None
     features: tuple[str, ...]

@@ -295,7 +295,7 @@ def test_someone_who_grows_drowsy_over_half_an_hour_is_not_learned_as_normal(sha
         grown += [decision.state in ALARMS for decision in decisions[-480:]]
         at_once = Monitor(160, ["O1", "Oz", "O2"]).push(np.hstack([opened[:, :9600], closed[:, :19_200]]))
         sudden += [decision.state in ALARMS for decision in at_once[-480:]]
-    assert np.mean(grown) > max(0.5, 2 / 3 * np.mean(sudden))
+    assert np.mean(grown) > max(0.7, 0.8 * np.mean(sudden))
 
 
 def test_a_sign_only_file_is_said_to_be_one_and_scored(shared):

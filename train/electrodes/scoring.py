@@ -12,12 +12,11 @@ from edge.signal.spec import STEPS_PER_OCTAVE
 from train.datasets.folds import Fold, make_folds
 from train.methods.curves import drive_curve, pooled
 from train.methods.examples import MOSTLY_BLIND, Example, Features, Floats
-from train.methods.rumblestrip.features import design_spec
+from train.methods.rumblestrip.features import ABOVE_ALPHA, ALPHA, THETA, design_spec
 from train.methods.thresholds import FALSE_ALARMS_PER_HOUR
 
 # Sets are scored on the recipe's own features, which pool any electrodes.
 FEATURES = design_spec().features
-RULE = {"rise of the alpha peak: over 1 s": 1.0}
 LOGITS_PER_OCTAVE = 3.0
 # The others drift from their starting values, which would tell a discriminant how late it is.
 RECENT = np.array([name.startswith("change over 1 s") for name in FEATURES])
@@ -48,8 +47,7 @@ def score(examples: Sequence[Example]) -> Score:
     """
     if not all(len(side) for side in _classes(examples, [example.signal_ok for example in examples])):
         return Score(0.0, CHANCE_AUC, 0.0)
-    rule = np.array([RULE.get(name, 0) for name in FEATURES]) * LOGITS_PER_OCTAVE / STEPS_PER_OCTAVE
-    scorers = [example.features @ rule for example in examples], _held_out_discriminant(examples)
+    scorers = list(map(_alpha_rule, examples)), _held_out_discriminant(examples)
     labelled = np.concatenate([example.signal_ok[example.alert | example.dozing] for example in examples])
     signal_ok_share = float(labelled.mean())
     auc = max(_auc(*_classes(examples, logits)) for logits in scorers)
@@ -58,6 +56,13 @@ def score(examples: Sequence[Example]) -> Score:
         CHANCE_AUC + (auc - CHANCE_AUC) * signal_ok_share,  # a blind window is a guess
         signal_ok_share,
     )
+
+
+def _alpha_rule(example: Example) -> Floats:
+    """How far the alpha peak has risen over the bands beside it."""
+    change = example.features[:, RECENT] / STEPS_PER_OCTAVE
+    flanks = np.hstack([change[:, THETA], change[:, ABOVE_ALPHA]])
+    return np.asarray(LOGITS_PER_OCTAVE * (change[:, ALPHA].max(axis=1) - flanks.mean(axis=1)))
 
 
 def _held_out_discriminant(examples: Sequence[Example]) -> list[Floats]:

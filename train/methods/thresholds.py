@@ -15,8 +15,8 @@ from train.methods.examples import Example, Floats
 from train.methods.method import Detector
 from train.methods.quantise import LOGIT_SCALE
 
-# Budgets of false alarms, for our recipe. Drivers from a lab that it has not met get more.
-AT_A_TASK_PER_HOUR = {"low": 0.75, "normal": 1.5, "high": 6.0}
+# Budgets of false alarms, for our recipe. They allow for the real closures that time labelled alert holds.
+AT_A_TASK_PER_HOUR = {"low": 1.5, "normal": 2.5, "high": 7.0}
 AT_REST_PER_HOUR = {"low": 4.0, "normal": 8.0, "high": 30.0}
 LOWEST = Thresholds(low=0.68, normal=0.49, high=0.15, caution=0.0)  # however quiet the training drivers were
 # The budgets of the papers' recipes and the plain rule, and the rates at which detectors are compared.

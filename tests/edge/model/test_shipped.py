@@ -62,6 +62,21 @@ def test_another_amplifier_is_not_taken_for_sleep_and_hides_no_closure(shared, o
     assert 60 < next(each.t for each in decisions if each.state in ALARMS) < 66
 
 
+@pytest.mark.parametrize("title", AMPLIFIERS)
+def test_a_neck_that_relaxes_during_the_day_is_not_taken_for_sleep_on_any_amplifier(shared, title):
+    day = open_recording(shared / "data/awake/SC4011.edf")
+    decisions = Monitor(day.rate_hz, day.electrodes).push(AMPLIFIERS[title](day.read(), day.rate_hz))
+    assert sum(each.reason.endswith("asleep") for each in between(decisions, 300, 10_000)) <= 4 * 30
+
+
+def test_the_alarm_stops_within_ten_seconds_of_waking_from_real_deep_sleep(shared):
+    night = open_recording(shared / "data/sleep-ucddb/ucddb002.edf").read()
+    pieces = [night[:, start_s * 128 : end_s * 128] for start_s, end_s in ((0, 120), (900, 1020), (120, 150))]
+    decisions = Monitor(128, ["C3"], use=["C3"]).push(np.hstack(pieces))
+    assert {each.state for each in between(decisions, 200, 240)} == {"emergency"}
+    assert not any(each.state in ALARMS for each in between(decisions, 250, 270))
+
+
 def test_real_closures_from_the_first_seconds_on_are_not_learned_as_normal(open_and_closed):
     opened, closed = (np.split(each, 6, axis=1) for each in open_and_closed)
     eeg = np.hstack([piece for pair in zip(opened, closed, strict=True) for piece in pair])[:, 4 * 160 :]

@@ -154,11 +154,11 @@ def test_the_curve_is_what_the_policy_does_at_each_threshold(seed, gaps):
 )
 def test_evaluation_decides_what_the_monitor_decides(fault, repeat_s):
     simulated = SimulatedDriver([*STORY, fault], electrodes=["O1", "O2"], repeat_s=repeat_s)
-    samples = simulated.read(300)
+    samples = simulated.read(600)
     signal = SimpleNamespace(
         electrodes=["O1", "O2"],
         rate_hz=250,
-        duration_s=300,
+        duration_s=600,
         blocks=lambda _: np.array_split(samples, 7, axis=1),
     )
     (outcome,) = try_detector(Detector.stored(MODEL), [Drive("set", "drive", "ana", signal, ())])

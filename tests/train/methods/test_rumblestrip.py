@@ -78,7 +78,7 @@ def test_with_sleep_stages_alone_it_learns_the_eyes_from_made_up_alpha_and_says_
     detector = fit([drive(seed, [*ALERT, *ASLEEP]) for seed in range(3)])
     found = figures(detector)
     assert detector.limits == (recipe.NO_EPISODES,)
-    assert found["caught"] >= 5 and found["false_alarms"] == 0 and found["sleep_in_alarm"]["N2"] > 0.95
+    assert found["caught"] == 6 and found["false_alarms"] == 0 and found["sleep_in_alarm"]["N2"] > 0.95
 
 
 def test_sleep_without_the_same_persons_wake_is_not_taught(drives):
@@ -128,15 +128,32 @@ def test_an_amplifier_with_a_lower_low_pass_is_not_taken_for_sleep(detector):
 
 def test_copies_differ_in_amplifier_hold_bursts_and_keep_their_labels_in_place(drives):
     prepared = recipe.make(drives, Options()).prepare(drives[0])
-    names = "rise of the alpha peak: now", "level against theta: quietest beta"
-    rise, beta = map(prepared.original.spec.features.index, names)
+    names = "change now: 9-10.5 Hz", "usual alpha peak: 7-8.5 Hz"
+    rise, shape = map(prepared.original.spec.features.index, names)
     assert len({len(each.features) for each in prepared.copies}) > 2
-    assert np.ptp([each.features[each.alert, beta].mean() for each in prepared.copies]) > 16
+    assert np.ptp([each.features[each.alert, shape].mean() for each in prepared.copies]) > 16
     labels = [label for each in prepared.copies for label in each.drive.labels if label.kind == "microsleep"]
     assert min(label.end_s - label.start_s for label in labels) < 3
     closures = [(copy, episode.hops) for copy in prepared.copies for episode in copy.episodes]
     rises = [copy.features[hops, rise] for copy, hops in closures if copy.signal_ok[hops].all()]
     assert rises and all(each[8:].max() > each[0] + 16 for each in rises)
+
+
+def test_a_doze_in_a_copy_leaves_no_trace_in_the_baseline_to_foretell_the_next(drives):
+    """The closures are labelled where there are none, so that nothing else keeps them out of the baseline."""
+    prepared = recipe.make(drives, Options()).prepare(drive(0, [*ALERT, *CLOSED], ()))
+    youth = prepared.original.spec.features.index("baseline: youth")
+    firsts = [
+        (copy.features[:, youth], next(label for label in copy.drive.labels if label.kind == "microsleep"))
+        for copy in prepared.copies
+        if copy.episodes
+    ]
+    young = [(youths, doze) for youths, doze in firsts if doze.start_s < 30]
+    assert young
+    for youths, doze in young:
+        start, end = round(4 * doze.start_s), round(4 * doze.end_s)
+        put_back = youths[end + 8 : end + 16].max()  # 3 s after the doze
+        assert youths[end + 8] < youths[start + 3] <= put_back
 
 
 @pytest.mark.parametrize("kind", ["muscle", "chewing", "tone", "sway", "blinks"])
@@ -160,7 +177,7 @@ def test_a_sign_only_recording_is_learned_like_any_other(drives):
     assert found["caught"] == figures(detector)["caught"] == 6 and found["false_alarms"] <= 1
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="it trusts every alert label, and catches 4")
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="it trusts every alert label, and catches 5")
 def test_closures_that_are_labelled_alert_do_not_silence_it(drives):
     unmarked = [Episode("eyes_closed", start_s, 25) for start_s in (40, 100, 160)]
     careless = [drive(seed, [Label(0, SECONDS, "alert")], unmarked) for seed in range(10, 14)]

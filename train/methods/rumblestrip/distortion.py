@@ -32,13 +32,16 @@ NEIGHBOURS_CORRELATION = (0.4, 0.9)
 RMS_PER_MEDIAN = 1.48  # of Gaussian noise
 
 DISTURBED_SHARE = 0.3  # of the copies get one kind of interference...
-CONSTANT_SHARE = 0.4  # ...and so many of those have it throughout
-SLEEP_DISTURBED_SHARE = 0.55  # an engine must not hide the few sleepers that there are
-FROM_THE_VEHICLE = ("tone", "tone", "sway", "wandering tone")
-FROM_A_WAKING_BODY = ("muscle", "chewing", "blinks", "pops", "hiss")
-# Most labs record people who sit still. A day of moving about has both of these, each coming and going.
-GOING_ABOUT = ("tension", "walking")
-GOING_ABOUT_SHARE = 0.15
+CONSTANT_SHARE = 0.5  # ...and so many of those have it throughout
+SLEEP_DISTURBED_SHARE = 0.75  # an engine must not hide the few sleepers that there are
+FROM_THE_VEHICLE = (*["tone"] * 4, *["sway"] * 2, "wandering tone")  # each entry is as likely
+FROM_A_WAKING_BODY = ("muscle", "muscle", "chewing", "blinks", "pops", "hiss")
+# Most labs record people who sit still for minutes. Over hours, a neck tenses and relaxes, and people move.
+TENSION_HZ = (0.004, 0.02)  # how fast it varies, at most
+MOVING_SHARE = 0.15
+# A jaw that is tense at first leaves so much beta in the baseline that ordinary wake then looks like sleep.
+TENSE_START_SHARE = 0.1
+TENSE_START_S = (5.0, 100.0)
 
 
 def log_uniform(bounds: tuple[float, float], random: Random) -> float:
@@ -65,12 +68,16 @@ def through_a_headset(samples: Microvolts, rate_hz: float, random: Random, aslee
     size_uv = log_uniform(TYPICAL_UV, random)
     samples = samples * size_uv / max(band_rms(samples, rate_hz, *EEG_HZ), 1e-3)
 
-    kinds = list(GOING_ABOUT) if not asleep and random.random() < GOING_ABOUT_SHARE else []
+    kinds = ["walking"] if not asleep and random.random() < MOVING_SHARE else []
     if not kinds and random.random() < (SLEEP_DISTURBED_SHARE if asleep else DISTURBED_SHARE):
         kinds = [random.choice(FROM_THE_VEHICLE if asleep else FROM_THE_VEHICLE + FROM_A_WAKING_BODY)]
     for kind in kinds:
         added = interference(kind, samples.shape, rate_hz, random)
         samples = samples + size_uv * added * _presence(samples.shape[1], rate_hz, random)
+
+    if not asleep and random.random() < TENSE_START_SHARE:
+        at_first = np.arange(samples.shape[1]) < log_uniform(TENSE_START_S, random) * rate_hz
+        samples = samples + size_uv * interference("muscle", samples.shape, rate_hz, random) * at_first
 
     strength = SLEEP_STRENGTH if asleep else 1.0
     samples = random_frequency_response(samples, rate_hz, random, strength)
@@ -99,14 +106,12 @@ def interference(kind: str, shape: tuple[int, ...], rate_hz: float, random: Rand
             muscle = draw(1, 6) * noise(draw(14, 22), 60)
             is_biting = t % draw(0.6, 1) < 0.35
             result = muscle * is_biting
-        case "tension":  # of the neck, which reaches down into the alpha band
-            result = draw(0.5, 2.5) * noise(draw(5, 14), 60)
         case "walking":
             result = draw(0.7, 3) * noise(1, draw(2.5, 5))
         case "hiss":  # as from a dry electrode
             result = draw(0.3, 1.5) * noise(2, 60)
         case "tone":
-            result = draw(1, 15) * np.sin(2 * np.pi * draw(15, 35) * t)
+            result = draw(1, 15) * np.sin(2 * np.pi * log_uniform((14.5, 35), random) * t)
         case "sway":
             size = draw(1, 8)
             high_hz = draw(2, 4)
@@ -126,6 +131,17 @@ def interference(kind: str, shape: tuple[int, ...], rate_hz: float, random: Rand
             hz = draw(10, 24) * np.exp(0.5 * noise(0.005, 0.05, 1))
             result = draw(0.2, 1) * np.sin(2 * np.pi * hz.cumsum() / rate_hz)
     return np.broadcast_to(result, shape)
+
+
+def with_tension(samples: Microvolts, rate_hz: float, random: Random) -> Microvolts:
+    """Muscle that swells and fades over minutes, and reaches down into the slow bands."""
+    length = samples.shape[1]
+    count = max(length, round(600 * rate_hz))  # long enough to hold its slowest waves
+    slow_noise = band_noise(0.0005, log_uniform(TENSION_HZ, random), (1, count), rate_hz, random)
+    swell = np.exp(0.8 * slow_noise[:, :length]).clip(max=2.5)
+    size_uv = random.uniform(0.5, 2.5) * band_rms(samples, rate_hz, *EEG_HZ)
+    muscle = band_noise(random.uniform(2, 14), 60, samples.shape, rate_hz, random)
+    return np.asarray(samples + size_uv * swell * muscle)
 
 
 def with_neighbours(row: Microvolts, rate_hz: float, random: Random) -> Microvolts:

@@ -16,24 +16,33 @@ BANDS_HZ: tuple[tuple[float, float], ...] = (
 )
 THETA = slice(2, 4)
 ALPHA = slice(4, 10)
+LOW_ALPHA = slice(4, 7)
 ABOVE_ALPHA = slice(10, 12)
+SIGMA = slice(9, 11)
 BETA = slice(11, 14)
+LOW_BETA = 11
 
 # Sleep is judged on groups of those bands.
-SLOW_GROUPS = {"low delta": (0, 1), "high delta": (1, 2), "theta": (2, 4), "alpha": (4, 8), "sigma": (8, 11)}
-GROUPS = (*SLOW_GROUPS, "low beta", "quietest beta")
-THETA_GROUP = GROUPS.index("theta")
-LOW_BETA = GROUPS.index("low beta")
-QUIETEST_BETA = GROUPS.index("quietest beta")
+BAND_GROUPS = {
+    "low delta": (0, 1),
+    "high delta": (1, 2),
+    "theta": (2, 4),
+    "alpha": (4, 8),
+    "sigma": (9, 11),
+    "low beta": (11, 12),
+}
+GROUPS = (*BAND_GROUPS, "lowest of beta", "highest of beta")
+SHAPE_GROUPS = ("low delta", "high delta", "alpha", "sigma")  # no beta, which many amplifiers filter away
+SPINDLE_RISE = 1.0  # octaves; noise seldom does more
 
 FEATURE_SHIFT = 20  # a feature spans ±8 octaves
 LIDS = "lids: just closed"
 
-FULL_WEIGHT = 256  # of a hop in the baseline; the most doubtful has 1, so that nothing stays stuck
+FULL_WEIGHT = 1024  # of a hop in the baseline; the most doubtful has 1, so that nothing stays stuck
 TAKEN_AS_AWAKE_S = 3.0  # of usable signal, at a start without a stored baseline
 STORED_S = 3.0  # a stored baseline takes their place and counts for no more, as another day differs
 LEARNING_S = 600.0  # for so long, the baseline is the mean of all so far...
-MEMORY_S = 2400.0  # ...and then a running mean over this long
+MEMORY_S = 2048.0  # ...and then a running mean over this long
 YOUNG_S = 60  # the network is told when the baseline has seen less than this
 USUAL_SPREAD = 0.6  # octaves by which a band's level varies in wake
 
@@ -66,42 +75,33 @@ def design_spec(electrodes: Sequence[str] | None = None, window_s: float = WINDO
     change = levels - baseline.means
     over_1_s, over_3_s, over_10_s, over_30_s = (change.recent(gain_of(span_s)) for span_s in (1, 3, 10, 30))
 
-    # Closed eyes show as a peak of alpha.
+    # A driver whose alpha stands out or swings with open eyes needs a higher bar.
     usual_peak = _alpha_over_flanks(baseline.means)
-    rises = [_alpha_over_flanks(smoothed) for smoothed in (change, over_1_s, over_3_s)]
-    alpha_rise = join(*(rise.over("max") for rise in rises))
-    alpha_peak = join(*((usual_peak + rise).over("max") for rise in rises))
+    usual_spread = baseline.spreads[ALPHA] - _octaves(USUAL_SPREAD)
+    spindles = _spindles(change - over_3_s)  # the baseline cancels, so a wrong one cannot fake them
 
-    # Sleep shows as a lasting shift from fast waves to slow ones.
-    lasting = _grouped(over_10_s)
-    shape = _grouped(baseline.means + over_10_s)
-    shape -= shape[THETA_GROUP]
-    fluctuation = (abs(change - over_3_s) - _octaves(USUAL_SPREAD)).recent(gain_of(15))
-
-    every = _band_names(slice(None))
-    alpha = _band_names(ALPHA)
-    spans = ("now", "over 1 s", "over 3 s")
+    every, alpha = _band_names(slice(None)), _band_names(ALPHA)
     # Each row has a kind of feature, the names of its parts, and its formula. Factors bring them to one size.
     features = [
         ("change now", every, change),
         ("change over 1 s", every, over_1_s),
         ("change over 3 s", every, over_3_s),
-        ("rise of the alpha peak", spans, alpha_rise),
-        ("alpha peak", spans, alpha_peak),
         ("usual alpha peak", alpha, usual_peak),
-        ("usual alpha spread", alpha, (baseline.spreads[ALPHA] - _octaves(USUAL_SPREAD)) * 4),
+        ("usual alpha spread", alpha, usual_spread * 4),
         ("baseline", ["youth"], _youth(baseline)),
-        ("change over 10 s", GROUPS, lasting),
+        ("change over 10 s", GROUPS, _grouped(over_10_s)),
         ("change over 30 s", GROUPS, _grouped(over_30_s)),
-        ("fluctuation over 15 s", SLOW_GROUPS, fluctuation.over("mean", SLOW_GROUPS.values()) * 6),
-        ("level against theta", GROUPS, shape),
+        ("level against theta", SHAPE_GROUPS, _shape(baseline.means + over_10_s)),
+        ("spindles", ["over 10 s"], spindles.recent(gain_of(10)) * 8),
+        ("spindles", ["over 30 s"], spindles.recent(gain_of(30)) * 16),
         ("lids", ["just closed"], lids_just_closed * 2),
     ]
 
     doubt = join(  # a larger factor makes the weight fall more steeply
-        _closing(alpha_rise, alpha_peak) * 3,
+        _closing(change, usual_peak) * 3,
+        _closing(over_1_s, usual_peak) * 3,
         _alpha_creeping(over_30_s, usual_peak) * 8,
-        _sleeping(lasting, shape) * 8,
+        _sleeping(over_10_s, baseline.means) * 8,
         _slowing_suddenly(change) * 3,
         lids_closed * 8,
     ).over("max")
@@ -112,13 +112,34 @@ def design_spec(electrodes: Sequence[str] | None = None, window_s: float = WINDO
     return make_spec([*emitted, learning], names, electrodes, window_s, _weight_of(STORED_S))
 
 
+def _alpha_over_flanks(levels: Formula) -> Formula:
+    return levels[ALPHA] - join(levels[THETA], levels[ABOVE_ALPHA]).over("mean")
+
+
+def _grouped(change: Formula) -> Formula:
+    """Muscle moves every beta band, and an engine's tone only one, so the extremes tell them apart."""
+    beta = change[BETA]
+    return join(change.over("mean", BAND_GROUPS.values()), beta.over("min"), beta.over("max"))
+
+
+def _shape(levels: Formula) -> Formula:
+    return levels.over("mean", [BAND_GROUPS[name] for name in SHAPE_GROUPS]) - levels[THETA].over("mean")
+
+
+def _spindles(burst: Formula) -> Formula:
+    """Bursts of sigma alone, the mark of N2. Closed eyes raise alpha with it, and muscle raises beta."""
+    others = join(burst[LOW_ALPHA].over("mean"), burst[BETA].over("mean"), constant(0)).over("max")
+    return (burst[SIGMA].over("max") - others - _octaves(SPINDLE_RISE)).at_least(constant(0))
+
+
 # What the baseline must not learn, in octaves beyond its limit. With `at_most`, both limits must be passed.
 
 
-def _closing(alpha_rise: Formula, alpha_peak: Formula) -> Formula:
-    risen = alpha_rise - _octaves(ALPHA_RISE)
-    peaked = alpha_peak - _octaves(ALPHA_PEAK)
-    return risen.at_most(peaked)[:2]  # now, and over 1 s
+def _closing(change: Formula, usual_peak: Formula) -> Formula:
+    rise = _alpha_over_flanks(change)
+    risen = rise.over("max") - _octaves(ALPHA_RISE)
+    peaked = (usual_peak + rise).over("max") - _octaves(ALPHA_PEAK)
+    return risen.at_most(peaked)
 
 
 def _alpha_creeping(over_30_s: Formula, usual_peak: Formula) -> Formula:
@@ -128,9 +149,10 @@ def _alpha_creeping(over_30_s: Formula, usual_peak: Formula) -> Formula:
     return risen.at_most(peaked)
 
 
-def _sleeping(lasting: Formula, shape: Formula) -> Formula:
-    slowed = lasting[THETA_GROUP] - lasting[QUIETEST_BETA] - _octaves(SLOWING)
-    steep = _octaves(-STEEPNESS) - shape[LOW_BETA]
+def _sleeping(over_10_s: Formula, usual: Formula) -> Formula:
+    slowed = over_10_s[THETA].over("mean") - over_10_s[BETA].over("min") - _octaves(SLOWING)
+    levels = usual + over_10_s
+    steep = levels[THETA].over("mean") - levels[LOW_BETA] - _octaves(STEEPNESS)
     return slowed.at_most(steep)
 
 
@@ -138,13 +160,7 @@ def _slowing_suddenly(change: Formula) -> Formula:
     return change[THETA].over("mean") - change[BETA].over("mean") - _octaves(SUDDEN_SLOWING)
 
 
-def _alpha_over_flanks(levels: Formula) -> Formula:
-    return levels[ALPHA] - join(levels[THETA], levels[ABOVE_ALPHA]).over("mean")
-
-
-def _grouped(levels: Formula) -> Formula:
-    """Muscle raises every beta band, and an engine's tone only one, so the quietest tells them apart."""
-    return join(levels.over("mean", SLOW_GROUPS.values()), levels[BETA][0], levels[BETA].over("min"))
+# The baseline, and the weight that it gives to each hop.
 
 
 def _baseline(levels: Formula) -> Baseline:

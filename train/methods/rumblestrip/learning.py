@@ -21,7 +21,6 @@ from train.methods.network import FloatNetwork
 BATCH = 512  # bags; it is fixed, so that the step is compiled once
 LEARNING_RATE = 0.006
 WEIGHT_DECAY = 0.1
-HARDEST_OF = 4  # nearly all alert bags cost nothing, so a step learns from the hardest of so many
 STRICT_SHARE = 0.25  # of the steps allow for no label noise: allowing it from the first would teach silence
 
 Indices = NDArray[np.intp]
@@ -44,11 +43,6 @@ class LossTerm(NamedTuple):
     subject_balance: float = 0.5
     """From 0, where every bag weighs the same, to 1, where every driver does."""
 
-    @property
-    def candidates(self) -> int:
-        """The bags drawn for a step. The `batch_count` that score highest are learned from."""
-        return self.batch_count * (1 if self.alarm else HARDEST_OF)
-
 
 class TrainingConfig(NamedTuple):
     terms: Sequence[LossTerm]
@@ -70,7 +64,7 @@ class Bags:
         self._offsets = np.cumsum([0, *(len(example.features) for example in examples)])
 
     def draw(self, term: LossTerm, steps: int, random: np.random.Generator) -> Indices | None:
-        """The first hops of the bags, steps x candidates. None if there are no such bags."""
+        """The first hops of the bags, steps x batch_count. None if there are no such bags."""
         found = list(self._usable_starts(term))
         drivers = [example.drive.driver for example in self._examples]
         bags_by_driver = Counter[str]()
@@ -80,16 +74,15 @@ class Bags:
             return None
         weights = [max(1, bags_by_driver[driver]) ** -term.subject_balance for driver in drivers]
         chances = np.repeat(weights, [len(starts) for starts in found])
-        return random.choice(np.concatenate(found), (steps, term.candidates), p=chances / chances.sum())
+        return random.choice(np.concatenate(found), (steps, term.batch_count), p=chances / chances.sum())
 
     def peaks(self, term: LossTerm, starts: Indices, network: FloatNetwork) -> Floats:
-        """The features of the highest hop in each of the highest bags, as the network takes them."""
+        """The features of the highest hop in each bag, as the network takes them."""
         hops = starts[:, None] + np.arange(self._hops(term))
         logits = network.logits(self._features.take(hops.ravel(), axis=0)).reshape(hops.shape)
         logits[~self._usable[hops]] = -np.inf
         peak_hops = starts + logits.argmax(axis=1)
-        highest_bags = logits.max(axis=1).argsort()[-term.batch_count :]
-        return np.asarray(self._features[peak_hops[highest_bags]] / np.float32(STEPS_PER_OCTAVE))
+        return np.asarray(self._features[peak_hops] / np.float32(STEPS_PER_OCTAVE))
 
     def _usable_starts(self, term: LossTerm) -> Iterator[Indices]:
         """For each example, the bags that lie inside it and have a usable signal in most of their hops."""
@@ -139,7 +132,7 @@ def train(
 
 def _targets(terms: Sequence[LossTerm]) -> Floats:
     """Three rows, with a column for each bag of a batch: its logit's right sign, weight and label noise."""
-    by_term = [(1 if term.alarm else -1, term.weight / term.candidates, term.label_noise) for term in terms]
+    by_term = [(1 if term.alarm else -1, term.weight / term.batch_count, term.label_noise) for term in terms]
     by_bag = np.repeat(by_term, [term.batch_count for term in terms], axis=0)
     return _padded(by_bag).T
 

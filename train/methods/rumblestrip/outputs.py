@@ -10,20 +10,21 @@ from train.methods.examples import Example, Mask
 from train.methods.network import FloatNetwork
 from train.methods.rumblestrip.features import LIDS
 from train.methods.rumblestrip.learning import Indices, LossTerm, within
+from train.methods.signal_path import HOP_S
 
 START_WEIGHT_STD = 0.1
 START_LOGIT = -3.0  # an untrained network is quiet
 LID_LOGITS = 2.0  # ordinary wake lies further than this under any threshold
 
 ONSET_S = 0.5  # a closure cannot show sooner
-HELD_FROM_S = 3.0  # from then on, a closure counts as held
+CLOSED_FROM_S = 1.0  # from then on, it fills half of the window
 SLEEP_SHOWS_S = 6.0  # a stage needs so long to show in the running means
+WOKEN_S = (6.0, 25.0)  # after sleep, when the alarm should have stopped
 
 # The lengths of bags.
-ALERT_S = 4
-HELD_S = 2
+ALERT_S = 8
 STAGE_S = 1
-SPELL_S = 13.5  # the last moments before a report hold the movement of pressing the button
+REPORT_S = 13.5  # the last moments before a report hold the movement of pressing the button
 
 
 class Output(NamedTuple):
@@ -64,25 +65,30 @@ def _onsets(example: Example) -> Iterator[int]:
             yield episode.hops.start + delay_hops
 
 
-def _held_closed(example: Example) -> Indices:
+def _closed(example: Example) -> Indices:
     closed = np.zeros_like(example.alert)
     for episode in example.episodes:
         if episode.kind == "microsleep":
-            closed[episode.lasting][round(HELD_FROM_S / example.hop_s) :] = True
-    return within(closed & example.drowsy, HELD_S, example.hop_s)
+            closed[episode.lasting][round(CLOSED_FROM_S / example.hop_s) :] = True
+    return np.flatnonzero(closed & example.drowsy)
 
 
-def _spells(kind: str, example: Example) -> Iterator[int]:
-    """End to end through each episode of this kind, and at least one in each."""
-    length = round(SPELL_S / example.hop_s)
+def _reports(example: Example) -> Iterator[int]:
+    return (episode.hops.start for episode in example.episodes if episode.kind == "report")
+
+
+def _drowsy(example: Example) -> Iterator[int]:
     for episode in example.episodes:
-        if episode.kind == kind:
-            first = episode.hops.start
-            yield from range(first, max(first + 1, episode.hops.stop - length), length)
+        if episode.kind == "drowsy":
+            yield from range(episode.lasting.start, episode.lasting.stop)
 
 
 def _alert(example: Example) -> Indices:
     return within(example.alert, ALERT_S, example.hop_s)
+
+
+def _alert_hops(example: Example) -> Indices:
+    return np.flatnonzero(example.alert)
 
 
 def _resting(example: Example) -> Iterable[int]:
@@ -99,41 +105,52 @@ def _staged(stage: str, example: Example) -> Indices:
     return within(mask, SLEEP_SHOWS_S + STAGE_S, example.hop_s) + round(SLEEP_SHOWS_S / example.hop_s)
 
 
+def _woken(example: Example) -> Indices:
+    """Wake that the slow running means still show as sleep."""
+    hops = np.arange(len(example.alert))
+    since_sleep_s = (hops - np.maximum.accumulate(np.where(example.asleep, hops, -np.inf))) * example.hop_s
+    awake = example.alert | example.stages.get("W", False)
+    return np.flatnonzero(awake & (since_sleep_s > WOKEN_S[0]) & (since_sleep_s < WOKEN_S[1]))
+
+
+# Heavier weights on alert time make the network learn its noise. The thresholds keep it quiet instead.
 # fmt: off
 EYES_TERMS = (
     #        starts                      length_s  alarm  weight  label_noise  batch_count  subject_balance
-    LossTerm(_onsets,                    5,        True,  1.0,    0.1,         80,          0.5),
+    LossTerm(_onsets,                    4,        True,  1.0,    0.1,         96,          1),
     # The same onsets in a shorter bag reward a prompt alarm.
-    LossTerm(_onsets,                    1.75,     True,  0.4,    0.15,        48,          0.5),
-    LossTerm(_held_closed,               HELD_S,   True,  0.4,    0.1,         48,          0.5),
-    LossTerm(partial(_spells, "drowsy"), SPELL_S,  True,  2,      0.1,         16,          0.5),
-    LossTerm(partial(_spells, "report"), SPELL_S,  True,  0.15,   0.1,         16,          0.5),
-    LossTerm(_resting,                   ALERT_S,  False, 10,     0.005,       112,         0.5),
-    LossTerm(_busy,                      ALERT_S,  False, 24,     0.005,       192,         0),
+    LossTerm(_onsets,                    1.75,     True,  0.4,    0.1,         32,          1),
+    LossTerm(_closed,                    HOP_S,    True,  0.6,    0.05,        48,          1),
+    LossTerm(_drowsy,                    HOP_S,    True,  0.8,    0.1,         32,          0.5),
+    LossTerm(_reports,                   REPORT_S, True,  0.15,   0.1,         16,          0.5),
+    LossTerm(_resting,                   ALERT_S,  False, 2.5,    0.005,       112,         1),
+    LossTerm(_busy,                      ALERT_S,  False, 3.0,    0.005,       128,         0.5),
+    LossTerm(_alert_hops,                HOP_S,    False, 0.5,    0.005,       48,          0.5),
 )
 SLEEP_TERMS = (
     #        starts                      length_s  alarm  weight  label_noise  batch_count  subject_balance
     LossTerm(partial(_staged, "N1"),     STAGE_S,  True,  0.05,   0.1,         16,          0.5),
-    LossTerm(partial(_staged, "N2"),     STAGE_S,  True,  1.4,    0.03,        64,          0.5),
-    LossTerm(partial(_staged, "N3"),     STAGE_S,  True,  0.6,    0.005,       48,          0.5),
+    LossTerm(partial(_staged, "N2"),     STAGE_S,  True,  2.0,    0.03,        64,          0.25),
+    LossTerm(partial(_staged, "N3"),     STAGE_S,  True,  1.5,    0.005,       48,          0.5),
+    LossTerm(_woken,                     STAGE_S,  False, 1.0,    0.05,        32,          1),
     # Wake in bed and closed eyes may alarm, but not as sleep.
     LossTerm(partial(_staged, "W"),      STAGE_S,  False, 0.2,    0.05,        48,          0.5),
-    LossTerm(_held_closed,               HELD_S,   False, 0.3,    0.02,        32,          0.5),
-    LossTerm(_alert,                     ALERT_S,  False, 90,     0.0,         304,         0.25),
+    LossTerm(_closed,                    STAGE_S,  False, 0.3,    0.02,        32,          0.5),
+    LossTerm(_alert,                     ALERT_S,  False, 22,     0.0,         272,         0.25),
 )
 # fmt: on
 
 EYES = Output(
-    kinds=("change now", "change over 1 s", "change over 3 s", "rise", "alpha peak", "usual", "baseline"),
+    kinds=("change now", "change over 1 s", "change over 3 s", "usual", "baseline"),
     units=24,
-    most_steps=4000,
-    input_noise_std=0.07,
+    most_steps=3000,
+    input_noise_std=0.1,
     terms=EYES_TERMS,
 )
 SLEEP = Output(
-    kinds=("change over 3 s", "change over 10 s", "change over 30 s", "fluctuation", "level"),
-    units=12,
-    most_steps=3000,
+    kinds=("change over 3 s", "change over 10 s", "change over 30 s", "level", "spindles"),
+    units=20,
+    most_steps=6000,
     input_noise_std=0.1,
     terms=SLEEP_TERMS,
 )

@@ -26,8 +26,8 @@ from train.methods.signal_path import WINDOW_S
 from train.methods.tflite import from_flatbuffer, to_flatbuffer
 
 STEPS_PER_HOUR = 150  # of training, for each hour of recordings
-FEWEST_STEPS = 300
-PERSONAL_L2_TO_INIT = 0.02  # holds a personal model near the one that it starts from
+FEWEST_STEPS = 600
+PERSONAL_L2_TO_INIT = 0.002  # holds a personal model near the one that it starts from
 RANGE_EVERY = 16  # one hop in so many sets the int8 ranges
 
 NO_EPISODES = "Its data had no closed eyes, reports or drowsy time, so it learned them from made-up alpha."

@@ -7,7 +7,7 @@ import numpy as np
 
 from edge.scoring.spans import REPORT_LEAD_S, Span, alert_spans, labelled_spans, report_times
 from train.datasets import Drive, Label
-from train.datasets.drive import Kind
+from train.datasets.drive import SLEEP_STAGES, Kind
 from train.datasets.signals import Microvolts
 from train.datasets.weave import cross_faded, high_passed
 from train.methods.rumblestrip import distortion
@@ -37,6 +37,7 @@ REOPENING_S = 3.0  # of wake have no label, until a doze has left the window
 
 # Without made-up closures, a lab that recorded none would teach the network to stay silent on its amplifier.
 MADE_UP_SHARE = 0.25
+CLOSED_FIRST_SHARE = 0.3  # of the sleeps follow one, so that alpha just before does not speak against them
 MADE_UP_SIZE = (6.0, 30.0)  # times the driver's waking alpha
 MADE_UP_PEAK_HZ = (8.5, 11.5)
 MADE_UP_HALF_WIDTH_HZ = (0.3, 1.0)
@@ -94,7 +95,10 @@ class Splicer:
             wake = self._long_wake(removed)
 
         while sum(piece.samples.shape[1] for piece in pieces) < COPY_S * self._rate_hz:
-            pieces.append(self._made_up_closure(wake) if makes_up else self._doze())
+            doze = self._made_up_closure(wake) if makes_up else self._doze()
+            if doze.kind in SLEEP_STAGES and random.random() < CLOSED_FIRST_SHARE:
+                pieces.append(self._made_up_closure(wake))
+            pieces.append(doze)
             gap = round(random.uniform(*gap_s) * self._rate_hz)
             pieces.append(Piece(self._wake_kind, wake[:, used : used + gap]))
             used += gap
