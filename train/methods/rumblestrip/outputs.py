@@ -16,6 +16,9 @@ START_WEIGHT_STD = 0.1
 START_LOGIT = -3.0  # an untrained network is quiet
 LID_LOGITS = 2.0  # ordinary wake lies further than this under any threshold
 
+ENOUGH_HOURS = 20
+LEAST_CLOSURE_SHARE = 0.05  # of their full weight
+
 ONSET_S = 0.5  # a closure cannot show sooner
 CLOSED_FROM_S = 1.0  # from then on, it fills half of the window
 SLEEP_SHOWS_S = 6.0  # a stage needs so long to show in the running means
@@ -37,6 +40,16 @@ class Output(NamedTuple):
 
     def feature_mask(self, names: Sequence[str]) -> Mask:
         return np.array([name.startswith(self.kinds) for name in names])
+
+    def terms_for(self, hours: float) -> list[LossTerm]:
+        """A few hours hold too little of the alpha that open eyes can show, so closures then weigh less."""
+        share = float(np.clip(hours / ENOUGH_HOURS, LEAST_CLOSURE_SHARE, 1))
+        return [
+            term._replace(weight=term.weight * share)
+            if term.alarm and term.starts in (_onsets, _closed)
+            else term
+            for term in self.terms
+        ]
 
     def untrained(self, feature_count: int, random: np.random.Generator) -> FloatNetwork:
         hidden = random.normal(0, START_WEIGHT_STD, (self.units, feature_count))

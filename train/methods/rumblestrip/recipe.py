@@ -26,7 +26,7 @@ from train.methods.signal_path import WINDOW_S
 from train.methods.tflite import from_flatbuffer, to_flatbuffer
 
 STEPS_PER_HOUR = 150  # of training, for each hour of recordings
-FEWEST_STEPS = 600
+FEWEST_STEPS = 300
 PERSONAL_L2_TO_INIT = 0.002  # holds a personal model near the one that it starts from
 RANGE_EVERY = 16  # one hop in so many sets the int8 ranges
 
@@ -93,7 +93,8 @@ class Rumblestrip(Method[Prepared]):
         for output in (EYES, SLEEP) if _shows_sleep(examples) else (EYES,):
             feature_mask = output.feature_mask(self.spec.features)
             start = output.untrained(int(feature_mask.sum()), random)
-            trained = train(start, Bags(examples, feature_mask), self._config(output, hours), random)
+            config = self._config(output, hours)._replace(terms=output.terms_for(hours))
+            trained = train(start, Bags(examples, feature_mask), config, random)
             networks.append(trained.among(feature_mask))
         return networks
 
