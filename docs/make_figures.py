@@ -30,7 +30,7 @@ DATA_SETS = {
 SETTINGS = {
     "at_a_task": "At a task, or going about the day",
     "at_rest": "At rest",
-    "between_reports": "Driving",
+    "between_reports": "In a driving simulator",
 }
 CATCHES = {
     "single": "One eye closure, within 6 s",
