@@ -78,10 +78,14 @@ class Example:
         return np.asarray(np.any([np.zeros_like(self.alert), *masks], axis=0))
 
     @property
+    def awake(self) -> Mask:
+        """Alert, or awake in bed."""
+        return self.alert | self.stages.get("W", False)
+
+    @property
     def after_wake(self) -> Mask:
         """The driver has been awake for long enough to give a baseline, against which sleep can show."""
-        awake = self.alert | self.stages.get("W", False)
-        return np.asarray(awake.cumsum() * self.hop_s >= WAKING_BASELINE_S)
+        return np.asarray(self.awake.cumsum() * self.hop_s >= WAKING_BASELINE_S)
 
     @property
     def dozing(self) -> Mask:

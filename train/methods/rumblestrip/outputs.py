@@ -122,8 +122,7 @@ def _woken(example: Example) -> Indices:
     """Wake that the slow running means still show as sleep."""
     hops = np.arange(len(example.alert))
     since_sleep_s = (hops - np.maximum.accumulate(np.where(example.asleep, hops, -np.inf))) * example.hop_s
-    awake = example.alert | example.stages.get("W", False)
-    return np.flatnonzero(awake & (since_sleep_s > WOKEN_S[0]) & (since_sleep_s < WOKEN_S[1]))
+    return np.flatnonzero(example.awake & (since_sleep_s > WOKEN_S[0]) & (since_sleep_s < WOKEN_S[1]))
 
 
 # Heavier weights on alert time make the network learn its noise. The thresholds keep it quiet instead.
