@@ -274,6 +274,16 @@ def test_it_needs_nothing_from_the_train_extra():
     assert not {"scipy", "sklearn", "matplotlib", "train"} & set(done.stdout.split())
 
 
+def test_with_a_stored_baseline_eyes_closed_from_the_start_are_not_learned_as_normal(shared, tmp_path):
+    awake = Monitor(160, ["O1", "Oz", "O2"])
+    awake.push(eyes(shared, "S004", "R01"))
+    awake.save_calibration(tmp_path / "ana.json")
+    monitor = Monitor(160, ["O1", "Oz", "O2"], calibration=tmp_path / "ana.json")
+    decisions = monitor.push(np.tile(eyes(shared, "S004", "R02"), 5))
+    assert first(decisions, *ALARMS).t <= 10
+    assert np.mean([decision.state in ALARMS for decision in decisions[-480:]]) > 0.9
+
+
 def test_with_a_stored_baseline_someone_who_sets_off_asleep_is_not_learned_as_normal(shared, tmp_path):
     night, path = open_recording(shared / "data/sleep-ucddb/ucddb005.edf").read(), tmp_path / "ana.json"
     awake = Monitor(128, ["C3"], use=["C3"])

@@ -111,6 +111,13 @@ def test_an_engine_a_railway_or_a_bouncing_seat_does_not_hide_real_sleep(shared,
     assert np.mean(shares) > 0.7
 
 
+@pytest.mark.parametrize("title", [title for title in INTERFERENCES if "Hz" in title])
+def test_an_emergency_lasts_through_one_nights_deep_sleep_under_an_engine_or_a_railway(shared, title):
+    eeg = INTERFERENCES[title](open_recording(shared / "data/sleep-ucddb/ucddb002.edf").read(), 128)
+    decisions = between(Monitor(128, ["C3"], use=["C3"]).push(eeg), 930, 1200)
+    assert np.mean([each.state == "emergency" for each in decisions]) > 0.9
+
+
 def test_a_baseline_of_an_earlier_model_is_kept_beside_the_new_one(open_and_closed, tmp_path):
     kept = []
     for model in (FROZEN / "model-v2-shipped", None):
