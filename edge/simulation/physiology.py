@@ -43,8 +43,8 @@ def _peak(centre_hz: float, width_hz: float) -> Callable[[Array], Array]:
 
 
 def _sleep(hz: Array) -> Array:
-    """Slow waves, falling away steeply above them."""
-    return np.where(hz > 0, 300 / (1 + (hz / 1.5) ** 2) / (1 + (hz / 12) ** 4), 0)
+    """Slow waves, of about the size and steepness of real N3."""
+    return np.where(hz > 0, 1000 / (1 + (hz / 1.5) ** 3), 0)
 
 
 def _muscle(hz: Array) -> Array:
