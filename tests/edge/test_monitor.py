@@ -284,6 +284,20 @@ def test_with_a_stored_baseline_eyes_closed_from_the_start_are_not_learned_as_no
     assert np.mean([decision.state in ALARMS for decision in decisions[-480:]]) > 0.9
 
 
+def test_another_days_baseline_raises_no_alarm_for_someone_who_sets_off_with_more_alpha(shared, tmp_path):
+    """This person's first and last recordings begin with about twenty times their usual alpha."""
+    days = [open_recording(shared / f"data/flicker-task/F10_{day}.edf").read(["O1", "O2"]) for day in "1234"]
+    for before in days[1:3]:
+        earlier = Monitor(128, ["O1", "O2"])
+        earlier.push(before)
+        earlier.save_calibration(tmp_path / "ana.json")
+        for today in days[::3]:
+            decisions = Monitor(128, ["O1", "O2"], calibration=tmp_path / "ana.json").push(
+                today[:, : 128 * 60]
+            )
+            assert not {decision.state for decision in decisions} & {*ALARMS}
+
+
 def test_with_a_stored_baseline_someone_who_sets_off_asleep_is_not_learned_as_normal(shared, tmp_path):
     night, path = open_recording(shared / "data/sleep-ucddb/ucddb005.edf").read(), tmp_path / "ana.json"
     awake = Monitor(128, ["C3"], use=["C3"])

@@ -1,6 +1,6 @@
 """How thresholds are set: last of all, on the int8 model's alarms in the training drivers' alert time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.signal import lfilter
@@ -13,11 +13,13 @@ from edge.scoring.episodes import count_false_alarms
 from train.methods.curves import THRESHOLDS, Curve, drive_curve, pooled
 from train.methods.examples import Example, Floats
 from train.methods.method import Detector
+from train.methods.network import FloatNetwork
 from train.methods.quantise import LOGIT_SCALE
 
 # Budgets of false alarms, for our recipe. They allow for the real closures that time labelled alert holds.
-AT_A_TASK_PER_HOUR = {"low": 1.5, "normal": 2.5, "high": 7.0}
+AT_A_TASK_PER_HOUR = {"low": 1.5, "normal": 3.0, "high": 7.0}
 AT_REST_PER_HOUR = {"low": 4.0, "normal": 8.0, "high": 30.0}
+ASLEEP_PER_HOUR = 0.3  # of those, at normal sensitivity; nobody who is alert is really asleep
 LOWEST = Thresholds(low=0.68, normal=0.49, high=0.15, caution=0.0)  # however quiet the training drivers were
 # The budgets of the papers' recipes and the plain rule, and the rates at which detectors are compared.
 FALSE_ALARMS_PER_HOUR = {"low": 1.0, "normal": 2.0, "high": 4.0}
@@ -30,23 +32,36 @@ CAUTION_LIMITS = (0.025, 0.45)  # one alarm of 15 s must not bring it on, and mi
 Scored = Sequence[tuple[Example, Floats]]
 
 
+def sleep_shift(
+    eyes: FloatNetwork, sleep: FloatNetwork, examples: Sequence[Example], lowest: Thresholds | None = None
+) -> float:
+    """What to add to the logit for sleep, so that one threshold keeps each output within its budget."""
+    floor = float(logit((lowest or LOWEST).normal))
+
+    def needed(network: FloatNetwork, group: Sequence[Example], per_hour: float) -> float:
+        curves = [drive_curve(each, network.logits(each.features)) for each in group if each.alert.any()]
+        found = THRESHOLDS[pooled(curves).lowest_within(per_hour)] if curves else floor
+        return float(np.clip(found, floor, HIGHEST_LOGIT))
+
+    for_eyes = max(needed(eyes, group, budgets["normal"]) for group, budgets in _by_setting(examples))
+    return for_eyes - needed(sleep, examples, ASLEEP_PER_HOUR)
+
+
 def within_budgets(
     detector: Detector, examples: Sequence[Example], lowest: Thresholds | None = None
 ) -> Detector:
     """The same detector, with the lowest thresholds, from `lowest` up, at which both budgets hold."""
-    scored = [(example, detector.scores(example.features)) for example in examples if example.alert.any()]
-    at_rest = [(example, scores) for example, scores in scored if example.drive.at_rest]
-    at_a_task = [(example, scores) for example, scores in scored if not example.drive.at_rest]
-
     # Most reports show little in the EEG, so a network that is taught by them alone scores low throughout.
     kinds = {episode.kind for example in examples for episode in example.episodes}
-    only_reports = kinds == {"report"} and at_a_task and not at_rest
+    only_reports = kinds == {"report"} and not any(example.drive.at_rest for example in examples)
     floors = [] if only_reports and not lowest else [(lowest or LOWEST)._asdict()]
-    for group, budgets in ((at_rest, AT_REST_PER_HOUR), (at_a_task, AT_A_TASK_PER_HOUR)):
-        if group:
-            floors.append(_lowest_within(group, budgets))
+    all_scored = []
+    for group, budgets in _by_setting(examples):
+        if scored := [(each, detector.scores(each.features)) for each in group if each.alert.any()]:
+            floors.append(_lowest_within(scored, budgets))
+            all_scored += scored
     levels = {level: max(floor[level] for floor in floors) for level in SENSITIVITIES}
-    return with_thresholds(detector, levels, scored)
+    return with_thresholds(detector, levels, all_scored)
 
 
 def with_thresholds(detector: Detector, levels: dict[str, float], scored: Scored) -> Detector:
@@ -57,6 +72,11 @@ def with_thresholds(detector: Detector, levels: dict[str, float], scored: Scored
             level: round(_false_alarm_rate(scored, score), 2) for level, score in levels.items()
         },
     )
+
+
+def _by_setting(examples: Sequence[Example]) -> Iterator[tuple[list[Example], dict[str, float]]]:
+    for at_rest, budgets in ((True, AT_REST_PER_HOUR), (False, AT_A_TASK_PER_HOUR)):
+        yield [example for example in examples if example.drive.at_rest == at_rest], budgets
 
 
 def _lowest_within(scored: Scored, budgets: dict[str, float]) -> dict[str, float]:

@@ -57,7 +57,9 @@ def test_another_amplifier_is_not_taken_for_sleep_and_hides_no_closure(shared, o
         awake = open_recording(shared / f"data/{name}.edf")
         eeg = AMPLIFIERS[title](awake.read(["O1", "O2"]), awake.rate_hz)
         alarms = [each for each in Monitor(awake.rate_hz, ["O1", "O2"]).push(eeg) if each.state in ALARMS]
-        assert not any(each.reason.endswith("asleep") for each in alarms) and len(alarms) <= 20, name
+        assert not any(each.reason.endswith("asleep") for each in alarms), name
+        # Every game shows alpha from 20 to 40 s, when Emotiv's software can ask for closed eyes.
+        assert all("games" in name and 20 < each.t < 44 for each in alarms), name
     decisions = Monitor(160, ["O1", "O2"]).push(AMPLIFIERS[title](np.hstack(open_and_closed), 160))
     assert 60 < next(each.t for each in decisions if each.state in ALARMS) < 66
 

@@ -121,6 +121,17 @@ def test_no_alert_time_is_left_out_of_the_rate_that_the_card_gives(drives, detec
     assert raised.false_alarms_per_hour["normal"] == pytest.approx(measured, abs=0.01)
 
 
+@pytest.mark.parametrize(("jumpy", "sign"), [(0, 1), (1, -1)])
+def test_a_jumpy_output_does_not_raise_the_threshold_of_the_other(drives, detector, jumpy, sign):
+    network = dequantise(from_flatbuffer(detector.flatbuffer))
+    examples = [each.example for each in try_detector(detector, drives)]
+    outputs = [network.output(0), network.output(1)]
+    assert thresholds.sleep_shift(*outputs, examples) == pytest.approx(0, abs=0.1)
+    highest = max(outputs[jumpy].logits(each.features)[each.alert & each.watching].max() for each in examples)
+    outputs[jumpy] = outputs[jumpy]._replace(output_bias=outputs[jumpy].output_bias + 3 - highest)
+    assert thresholds.sleep_shift(*outputs, examples) == pytest.approx(3 * sign, abs=0.2)
+
+
 def test_an_amplifier_with_a_lower_low_pass_is_not_taken_for_sleep(detector):
     found = figures(detector, change=lambda x: sosfilt(butter(6, 20, fs=RATE_HZ, output="sos"), x - x[:, :1]))
     assert (found["caught"], found["false_alarms"]) == (6, 0)

@@ -19,7 +19,7 @@ from train.methods.rumblestrip.splicing import COPY_S, DOZE_S, REOPENING_S, Piec
 
 # The number of copies grows with the square root of a drive's length, so that long drives do not dominate.
 COPIES_WITH_DOZES = 8  # of a drive as long as one copy
-COPIES_WITHOUT_DOZES = 3
+COPIES_WITHOUT_DOZES = 5
 FEWEST_COPIES = 3
 MOST_COPIES = 40
 

@@ -17,7 +17,7 @@ NOISE_UV = 1.5  # at most, of the amplifier
 
 # How amplifiers differ: standard deviations, in octaves of amplitude.
 GAIN_SPREAD = 0.6
-TILT_SPREAD = 0.3  # for each octave of frequency from 10 Hz
+TILT_SPREAD = 0.43  # for each octave of frequency from 10 Hz
 RIPPLE_SPREAD = 0.15
 LOW_PASSED_SHARE = 0.4
 LOW_PASS_HZ = (15.0, 30.0)

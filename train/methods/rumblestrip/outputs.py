@@ -162,7 +162,7 @@ EYES = Output(
 SLEEP = Output(
     kinds=("change over 3 s", "change over 10 s", "change over 30 s", "level", "spindles"),
     units=20,
-    most_steps=6000,
-    input_noise_std=0.1,
+    most_steps=8000,
+    input_noise_std=0.15,
     terms=SLEEP_TERMS,
 )

@@ -26,7 +26,7 @@ from train.methods.signal_path import WINDOW_S
 from train.methods.tflite import from_flatbuffer, to_flatbuffer
 
 STEPS_PER_HOUR = 150  # of training, for each hour of recordings
-FEWEST_STEPS = 300
+FEWEST_STEPS = 500
 PERSONAL_L2_TO_INIT = 0.002  # holds a personal model near the one that it starts from
 RANGE_EVERY = 16  # one hop in so many sets the int8 ranges
 
@@ -61,13 +61,15 @@ class Rumblestrip(Method[Prepared]):
         originals = [drive.original for drive in prepared]
         copies = [copy for drive in prepared for copy in drive.copies]
         examples = originals + copies
-        networks = self._learn(examples, _hours(originals), np.random.default_rng(self.seed))
-        network = side_by_side(with_lids(networks[0], self.spec.features), *networks[1:])
+        eyes, *sleep = self._learn(examples, _hours(originals), np.random.default_rng(self.seed))
+        network = eyes = with_lids(eyes, self.spec.features)
+        if sleep:
+            shift = thresholds.sleep_shift(eyes, sleep[0], originals, self.lowest)
+            network = side_by_side(eyes, sleep[0]._replace(output_bias=sleep[0].output_bias + shift))
         typical_inputs = [example.features[example.signal_ok][::RANGE_EVERY] for example in examples]
 
-        sees_sleep = len(networks) == 2
         limits = []
-        if not sees_sleep:
+        if not sleep:
             limits.append(NO_SLEEP)
         if not any(map(_has_episodes, prepared)):
             limits.append(NO_EPISODES)
@@ -75,7 +77,7 @@ class Rumblestrip(Method[Prepared]):
             self.spec,
             to_flatbuffer(quantise(network, np.concatenate(typical_inputs))),
             Thresholds(0, 0, 0, 0),  # they are set last
-            "eyes closed and asleep" if sees_sleep else "one output",
+            "eyes closed and asleep" if sleep else "one output",
             network.logits,
             limits=tuple(limits),
         )
