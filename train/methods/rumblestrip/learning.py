@@ -57,11 +57,11 @@ class Bags:
 
     def __init__(self, examples: Sequence[Example], feature_mask: Mask) -> None:
         self._examples = examples
-        self._features = np.concatenate(
-            [example.features.compress(feature_mask, axis=1) for example in examples]
-        )
         self._usable = np.concatenate([example.signal_ok for example in examples])
         self._offsets = np.cumsum([0, *(len(example.features) for example in examples)])
+        self._features = np.empty((self._offsets[-1], feature_mask.sum()), np.int8)
+        for example, offset in zip(examples, self._offsets, strict=False):  # in place, to spare a copy of all
+            self._features[offset : offset + len(example.features)] = example.features[:, feature_mask]
 
     def draw(self, term: LossTerm, steps: int, random: np.random.Generator) -> Indices | None:
         """The first hops of the bags, steps x batch_count. None if there are no such bags."""
@@ -87,7 +87,7 @@ class Bags:
     def _usable_starts(self, term: LossTerm) -> Iterator[Indices]:
         """For each example, the bags that lie inside it and have a usable signal in most of their hops."""
         length = self._hops(term)
-        usable_before = np.concatenate([[0], self._usable.cumsum()])
+        usable_before = np.append(False, self._usable).cumsum(dtype=np.int32)
         for example, offset in zip(self._examples, self._offsets, strict=False):
             starts = np.fromiter(term.starts(example), np.intp)
             is_inside = (starts >= 0) & (starts + length <= len(example.features))

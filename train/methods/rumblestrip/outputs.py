@@ -16,8 +16,8 @@ START_WEIGHT_STD = 0.1
 START_LOGIT = -3.0  # an untrained network is quiet
 LID_LOGITS = 2.0  # ordinary wake lies further than this under any threshold
 
-ENOUGH_HOURS = 20
-LEAST_CLOSURE_SHARE = 0.05  # of their full weight
+ENOUGH_HOURS = 40
+LEAST_CLOSURE_SHARE = 0.03  # of their full weight
 
 ONSET_S = 0.5  # a closure cannot show sooner
 CLOSED_FROM_S = 1.0  # from then on, it fills half of the window
